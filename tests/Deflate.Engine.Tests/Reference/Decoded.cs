@@ -1,0 +1,10 @@
+namespace Deflate.Engine.Tests.Reference;
+
+/// <summary>What a decoder made of an input.</summary>
+/// <param name="Bytes">The bytes it handed over, up to the end or the fault.</param>
+/// <param name="Error">The fault, or null if the input was accepted.</param>
+/// <param name="Offset">Where the fault was found, or else how much input was used.</param>
+internal sealed record Decoded(byte[] Bytes, DeflateError? Error, long Offset)
+{
+    public override string ToString() => $"{Error?.ToString() ?? "Valid"} at byte {Offset}, after {Bytes.Length} decoded bytes";
+}

@@ -1,0 +1,45 @@
+using System.Security.Cryptography;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace Deflate.Engine.Tests.Support;
+
+/// <summary>A stream of ../shared/streams, and the result that its manifest states.</summary>
+internal sealed record ManifestEntry(string File, DeflateFormat Format, bool Valid, string? Sha256, long? Length, string? Dictionary, int TrailingBytes)
+{
+    private static readonly JsonSerializerOptions Json = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        Converters = { new JsonStringEnumConverter() },
+    };
+
+    [JsonIgnore]
+    public InflaterOptions Options => new() { Format = Format, Dictionaries = Dictionary is null ? [] : [Read(Dictionary)] };
+
+    public static ManifestEntry[] All() => JsonSerializer.Deserialize<ManifestEntry[]>(Read("manifest.json"), Json)!;
+
+    /// <summary>Checks that a decoder, given this entry's bytes and options, gives the stated result.</summary>
+    public async Task Verify(Func<byte[], InflaterOptions, Task<Decoded>> decode)
+    {
+        var compressed = Read(File);
+        var decoded = await decode(compressed, Options);
+        if (!Valid)
+        {
+            Assert.True(decoded.Error is not null, $"{File} was accepted.");
+            return;
+        }
+
+        if (TrailingBytes > 0)
+        {
+            Assert.Equal((File, DeflateError.TrailingData), (File, decoded.Error));
+            decoded = await decode(compressed, Options with { AllowTrailingData = true });
+        }
+
+        var hash = Convert.ToHexStringLower(SHA256.HashData(decoded.Bytes));
+        Assert.Equal((File, default(DeflateError?), Length, Sha256), (File, decoded.Error, decoded.Bytes.LongLength, hash));
+    }
+
+    public byte[] ReadCompressed() => Read(File);
+
+    private static byte[] Read(string name) => System.IO.File.ReadAllBytes(Prerequisites.Shared($"streams/{name}"));
+}
