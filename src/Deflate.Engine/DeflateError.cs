@@ -38,4 +38,7 @@ public enum DeflateError
 
     /// <summary>The data decodes to more than <see cref="InflaterOptions.MaxOutputLength"/>.</summary>
     OutputLimitExceeded,
+
+    /// <summary>128 MiB of input in a row decoded to nothing: endless header fields, padding, empty members or empty blocks.</summary>
+    NoProgress,
 }

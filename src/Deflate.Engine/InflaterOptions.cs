@@ -1,3 +1,5 @@
+using Deflate.Engine.Checksums;
+
 namespace Deflate.Engine;
 
 /// <summary>How to decompress.</summary>
@@ -42,4 +44,19 @@ public sealed record InflaterOptions
         get;
         init => field = value ?? throw new ArgumentNullException(nameof(Dictionaries));
     } = [];
+
+    internal bool HasDictionary => !Dictionary.IsEmpty || Dictionaries.Count > 0;
+
+    internal ReadOnlyMemory<byte>? FindDictionary(uint id)
+    {
+        for (int i = 0; i < Dictionaries.Count; i++)
+        {
+            if (Adler32.Compute(Dictionaries[i].Span) == id)
+            {
+                return Dictionaries[i];
+            }
+        }
+
+        return Adler32.Compute(Dictionary.Span) == id ? Dictionary : default(ReadOnlyMemory<byte>?);
+    }
 }

@@ -1,0 +1,47 @@
+using Deflate.Engine.Format;
+
+namespace Deflate.Engine.Decompression;
+
+/// <summary>
+/// The last 32 KiB of output, followed by room for more. Decoding here and copying out is faster than decoding into a
+/// caller's small buffers, where most matches would start in one piece of memory and end in another.
+/// </summary>
+internal sealed class OutputWindow
+{
+    // More room would move the history less often, but take a stream's state over 128 KB.
+    private const int Capacity = Alphabet.MaxDistance + (60 * 1024);
+
+    private readonly byte[] _buffer = GC.AllocateUninitializedArray<byte>(Capacity);
+    private int _delivered;
+    private int _end;
+
+    public bool HasUndelivered => _delivered < _end;
+
+    public void Reset() => _delivered = _end = 0;
+
+    /// <summary>Gives room for more output, once all is delivered.</summary>
+    public OutputCursor Open()
+    {
+        if (_end == Capacity)
+        {
+            _buffer.AsSpan(Capacity - Alphabet.MaxDistance).CopyTo(_buffer);
+            _end = Alphabet.MaxDistance;
+        }
+
+        return new OutputCursor(_buffer, _end);
+    }
+
+    public void Close(in OutputCursor output)
+    {
+        _delivered = output.Start;
+        _end = output.Position;
+    }
+
+    public int Deliver(Span<byte> destination)
+    {
+        int length = Math.Min(destination.Length, _end - _delivered);
+        _buffer.AsSpan(_delivered, length).CopyTo(destination);
+        _delivered += length;
+        return length;
+    }
+}
