@@ -1,0 +1,156 @@
+using Deflate.Engine.Format;
+
+namespace Deflate.Engine.Compression.Blocks;
+
+/// <summary>Gathers chunks into blocks, ends a block where the data changes, and picks its type by exact cost.</summary>
+internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int tokenCapacity)
+{
+    /// <summary>
+    /// A block ends at this many tokens. Fewer would break <see cref="SizeBound"/>; more would save under 0.2% in headers.
+    /// </summary>
+    public const int FullBlockTokens = SizeBound.Unit;
+
+    // What two codes must save over one before a block ends. A header takes about 600 bits, but the new code is
+    // likely to suit the chunks that follow too.
+    private const int SplitBits = 450;
+
+    private readonly Histogram _block = new();
+    private readonly Histogram _merged = new();
+    private readonly DynamicCode _code = new();
+    private SizeBound _bound;
+    private bool _onlyStores;
+
+    // The open block's tokens run from here to the chunk's start. Those before belong to the block being written.
+    private int _firstToken;
+
+    // The open block's place in the window. The start is negative once the window has slid past it.
+    private int _start;
+    private int _end;
+
+    // The open block's entropy, or -1 if it has not been needed yet.
+    private int _blockBits;
+
+    public Chunk Chunk { get; } = new(tokenCapacity);
+
+    public bool HasInput => _end > _start;
+
+    private int TokenCount => Chunk.Start - _firstToken;
+
+    public void Reset(int position, int level)
+    {
+        _onlyStores = level == 0;
+        _bound = default;
+        _start = _end = position;
+        Chunk.Start = Chunk.End = 0;
+        BeginBlock();
+    }
+
+    public void Slide(int length)
+    {
+        _start -= length;
+        _end -= length;
+    }
+
+    /// <summary>Makes room for a chunk. False if a full block has to be written first.</summary>
+    public bool TryOpenChunk()
+    {
+        if (TokenCount >= FullBlockTokens || (_onlyStores && _end - _start >= SizeBound.Unit))
+        {
+            EmitAll(Boundary.None);
+            return false;
+        }
+
+        if (_firstToken > 0)
+        {
+            Chunk.Tokens.AsSpan(_firstToken, TokenCount).CopyTo(Chunk.Tokens);
+            Chunk.End = Chunk.Start = TokenCount;
+            _firstToken = 0;
+        }
+
+        Chunk.Histogram.Clear();
+        return true;
+    }
+
+    /// <summary>Adds the chunk to the open block, or writes that block and opens another with the chunk.</summary>
+    public void CloseChunk(int position)
+    {
+        if (TokenCount > 0)
+        {
+            _merged.Clear();
+            _merged.Add(_block);
+            _merged.Add(Chunk.Histogram);
+            int mergedBits = Entropy.Bits(_merged);
+            int chunkBits = Entropy.Bits(Chunk.Histogram);
+            int blockBits = _blockBits < 0 ? Entropy.Bits(_block) : _blockBits;
+            bool isSplit = mergedBits - blockBits - chunkBits > SplitBits && TryEmit(Boundary.None, isOptional: true);
+            _blockBits = isSplit ? chunkBits : mergedBits;
+        }
+
+        _block.Add(Chunk.Histogram);
+        Chunk.Start = Chunk.End;
+        _end = position;
+    }
+
+    /// <summary>Writes the open block if it might yet be best stored, and its bytes are about to leave the window.</summary>
+    public bool EmitIfStorable(int slideLength)
+    {
+        // In the fixed code no token takes over one bit more than its bytes, which bounds what later ones can add.
+        if (_start >= slideLength || (!_onlyStores && _block.FixedCodeBits + _block.ExtraBits + tokenCapacity < 8L * (_end - _start)))
+        {
+            return false;
+        }
+
+        EmitAll(Boundary.None);
+        return true;
+    }
+
+    public void EmitAll(Boundary boundary) => TryEmit(boundary, isOptional: false);
+
+    private bool TryEmit(Boundary boundary, bool isOptional)
+    {
+        int length = _end - _start;
+        bool isDynamic = false;
+        int bits = _onlyStores ? int.MaxValue : PlanCompressed(out isDynamic);
+        int storedBits = _start >= 0 ? writer.StoredBits(length) : int.MaxValue;
+
+        // To be joined, a compressed block may need an empty stored one after it.
+        int markerBits = boundary == Boundary.Join && writer.PaddingAfter(bits) != 0 ? 42 : 0;
+        bool isStored = _start >= 0 && storedBits - markerBits < bits;
+        bits = isStored ? storedBits : bits;
+        if (isOptional && !_bound.Allows(length, bits))
+        {
+            return false;
+        }
+
+        bool isFinal = boundary == Boundary.Finish;
+        if (isStored)
+        {
+            writer.BeginStored(new ArraySegment<byte>(window.Buffer, _start, length), isFinal);
+        }
+        else
+        {
+            writer.BeginCompressed(new ArraySegment<uint>(Chunk.Tokens, _firstToken, TokenCount), isDynamic ? _code : null, isFinal);
+        }
+
+        _bound.Add(length, bits);
+        _start = _end;
+        BeginBlock();
+        return true;
+    }
+
+    private int PlanCompressed(out bool isDynamic)
+    {
+        int fixedBits = _block.FixedCodeBits;
+        int dynamicBits = _code.Build(_block);
+        isDynamic = dynamicBits < fixedBits;
+        return BlockWriter.BlockHeaderBits + Math.Min(dynamicBits, fixedBits) + _block.ExtraBits;
+    }
+
+    private void BeginBlock()
+    {
+        _firstToken = Chunk.Start;
+        _blockBits = -1;
+        _block.Clear();
+        _block.Counts[Alphabet.EndOfBlock] = 1;
+    }
+}

@@ -1,0 +1,149 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Deflate.Engine.Format;
+
+namespace Deflate.Engine.Compression.Blocks;
+
+/// <summary>Describes a block's two codes as RFC 1951, section 3.2.7 asks: run-length coded, then in a code of their own.</summary>
+internal sealed class DynamicHeader
+{
+    /// <summary>An item is a precode symbol, with its extra bits above it.</summary>
+    public const int ItemShift = 8;
+
+    private const int PrecodeSlots = 32;
+    private const int NoLength = byte.MaxValue;
+
+    // One byte before the lengths and a vector after them, so that runs are found by comparing with a shifted copy.
+    private readonly byte[] _lengths = new byte[1 + Histogram.Size + Vector256<byte>.Count];
+    private readonly ushort[] _items = new ushort[Histogram.Size + 2];
+    private readonly int[] _precodeCounts = new int[PrecodeSlots];
+    private readonly byte[] _precodeLengths = new byte[PrecodeSlots];
+    private int _litLenCount;
+    private int _distanceCount;
+    private int _itemCount;
+    private int _precodeCount;
+
+    /// <summary>The two codes' lengths back to back, without the unused symbols at their ends.</summary>
+    public ReadOnlySpan<byte> Lengths => _lengths.AsSpan(1, _litLenCount + _distanceCount);
+
+    public ReadOnlySpan<byte> PrecodeLengths => _precodeLengths;
+
+    /// <summary>Plans the header for lengths laid out like a <see cref="Histogram"/>, and returns its size in bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int Plan(ReadOnlySpan<byte> lengths)
+    {
+        _litLenCount = lengths[..Histogram.DistanceStart].LastIndexOfAnyExcept((byte)0) + 1;
+        _distanceCount = lengths[Histogram.DistanceStart..].LastIndexOfAnyExcept((byte)0) + 1;
+        _lengths.AsSpan().Fill(NoLength);
+        lengths[.._litLenCount].CopyTo(_lengths.AsSpan(1));
+        lengths.Slice(Histogram.DistanceStart, _distanceCount).CopyTo(_lengths.AsSpan(1 + _litLenCount));
+        _itemCount = FindRuns();
+        return PlanPrecode();
+    }
+
+    /// <summary>Replaces the planned items with others for the same lengths, and returns the new size in bits.</summary>
+    public int Replan(ReadOnlySpan<ushort> items)
+    {
+        items.CopyTo(_items);
+        _itemCount = items.Length;
+        return PlanPrecode();
+    }
+
+    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Write(ref BitWriter output)
+    {
+        BitWriter writer = output;
+        writer.Write((uint)((_litLenCount - Alphabet.FirstLengthSymbol) | ((_distanceCount - 1) << 5) | ((_precodeCount - 4) << 10)), 14);
+        foreach (byte symbol in Alphabet.PrecodeOrder[.._precodeCount])
+        {
+            writer.Write(_precodeLengths[symbol], 3);
+        }
+
+        Span<uint> codes = stackalloc uint[PrecodeSlots];
+        HuffmanBuilder.AssignCodewords(_precodeLengths, codes);
+        foreach (ushort item in _items.AsSpan(0, _itemCount))
+        {
+            uint code = codes[(byte)item];
+            writer.Write((code >> 8) | ((uint)(item >> ItemShift) << (int)code), (byte)code + Alphabet.PrecodeExtraBits[(byte)item]);
+        }
+
+        output = writer;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int FindRuns()
+    {
+        ReadOnlySpan<byte> padded = _lengths;
+        Span<ushort> items = _items;
+        int total = _litLenCount + _distanceCount;
+        int count = 0;
+        int runStart = 0;
+        for (int start = 0; start < total; start += Vector256<byte>.Count)
+        {
+            uint ends = ~Vector256.Equals(Vector256.Create(padded[(start + 1)..]), Vector256.Create(padded[(start + 2)..])).ExtractMostSignificantBits();
+            for (; ends != 0; ends &= ends - 1)
+            {
+                int runEnd = start + BitOperations.TrailingZeroCount(ends) + 1;
+                int run = runEnd - runStart;
+                byte length = padded[runEnd];
+                runStart = runEnd;
+                if (run > 2)
+                {
+                    (count, run) = AddRepeats(items, count, length, run);
+                }
+
+                items[count] = items[count + 1] = length;
+                count += run;
+            }
+        }
+
+        return count;
+    }
+
+    /// <summary>Codes all but at most two of a run's lengths.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (int Count, int Left) AddRepeats(Span<ushort> items, int count, byte length, int run)
+    {
+        if (length != 0)
+        {
+            items[count++] = length;
+            run--;
+        }
+
+        while (run > 2)
+        {
+            int taken = Math.Min(run, length != 0 ? 6 : 138);
+            items[count++] = RepeatItem(length != 0 ? Alphabet.RepeatPrevious : taken < 11 ? Alphabet.RepeatZero : Alphabet.RepeatZeroLong, taken);
+            run -= taken;
+        }
+
+        return (count, run);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ushort RepeatItem(int symbol, int run) =>
+        (ushort)(symbol | ((run - (symbol == Alphabet.RepeatZeroLong ? 11 : 3)) << ItemShift));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int PlanPrecode()
+    {
+        Span<int> counts = _precodeCounts;
+        counts.Clear();
+        foreach (ushort item in _items.AsSpan(0, _itemCount))
+        {
+            counts[(byte)item]++;
+        }
+
+        int bits = HuffmanBuilder.Build(counts[..Alphabet.PrecodeSymbols], Alphabet.MaxPrecodeLength, _precodeLengths);
+        _precodeCount = Alphabet.PrecodeSymbols;
+        while (_precodeLengths[Alphabet.PrecodeOrder[_precodeCount - 1]] == 0)
+        {
+            _precodeCount--;
+        }
+
+        return bits + 14 + (3 * _precodeCount)
+            + (2 * counts[Alphabet.RepeatPrevious]) + (3 * counts[Alphabet.RepeatZero]) + (7 * counts[Alphabet.RepeatZeroLong]);
+    }
+}

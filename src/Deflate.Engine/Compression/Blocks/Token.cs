@@ -1,0 +1,34 @@
+using System.Runtime.CompilerServices;
+using Deflate.Engine.Format;
+
+namespace Deflate.Engine.Compression.Blocks;
+
+/// <summary>The layout of a literal or a match in 32 bits. Both take the same steps to write, so writing has no branch.</summary>
+/// <remarks>
+/// Bits 0-8: a literal, or 256 plus the length less 3. Bits 9-23: the distance less 1.
+/// Bits 24-31: the distance's symbol plus 1. A literal has zeros in both, so it is just its byte.
+/// </remarks>
+internal static class Token
+{
+    public const int IndexCount = 512;
+    public const int FirstLengthIndex = 256;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint Match(int length, int distance, int distanceSymbol) =>
+        (uint)((distanceSymbol << 24) + (distance << 9) + length + ((1 << 24) - (1 << 9) + FirstLengthIndex - Alphabet.MinMatch));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint Index(uint token) => token & (IndexCount - 1);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint DistanceOffset(uint token) => (token >> 9) & (Alphabet.MaxDistance - 1);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint DistanceSlot(uint token) => token >> 24;
+
+    public static bool IsLiteral(uint token) => token < FirstLengthIndex;
+
+    public static int Length(uint token) => (int)Index(token) - FirstLengthIndex + Alphabet.MinMatch;
+
+    public static int Distance(uint token) => (int)DistanceOffset(token) + 1;
+}

@@ -1,0 +1,165 @@
+using Deflate.Engine.Checksums;
+using Deflate.Engine.Compression.Blocks;
+using Deflate.Engine.Compression.Parsing;
+using Deflate.Engine.Format;
+
+namespace Deflate.Engine.Compression;
+
+/// <summary>The one encoder behind every API: input goes to the window, the parser, blocks, and out as bits.</summary>
+/// <remarks>It can stop at any byte of output, and does no further work until what it has begun is written.</remarks>
+internal sealed class Encoder
+{
+    private readonly InputWindow _window;
+    private readonly Parser _parser;
+    private readonly BlockAssembler _blocks;
+    private readonly BlockWriter _writer = new();
+    private readonly RunningChecksum _checksum = new();
+    private DeflaterOptions _options = DeflaterOptions.Default;
+    private int _position;
+    private bool _hasStarted;
+    private bool _hasUnflushedInput;
+    private bool _hasFinalBlock;
+
+    public Encoder(Parser parser)
+    {
+        _parser = parser;
+        _window = new InputWindow(parser.WindowUnits);
+        _blocks = new BlockAssembler(_window, _writer, parser.TokenCapacity);
+    }
+
+    /// <summary>Whether the stream's end has been decided, so that it takes no more input.</summary>
+    public bool IsFinishing { get; private set; }
+
+    public int Level => _options.Level;
+
+    public void Reset(DeflaterOptions options)
+    {
+        _options = options;
+        _hasStarted = _hasUnflushedInput = _hasFinalBlock = IsFinishing = false;
+        _checksum.Reset(options.Format);
+        _window.Reset();
+        ReadOnlySpan<byte> dictionary = options.Dictionary.Span;
+        _position = _window.Append(dictionary[Math.Max(0, dictionary.Length - Alphabet.MaxDistance)..]).Length;
+        _blocks.Reset(_position, options.Level);
+        _writer.Reset();
+    }
+
+    /// <summary>Lets go of the caller's dictionary.</summary>
+    public void Forget() => _options = DeflaterOptions.Default;
+
+    /// <summary>Takes input and gives output, moving both spans on. False if the destination filled first.</summary>
+    public bool Encode(ref ReadOnlySpan<byte> source, ref Span<byte> destination, Boundary boundary)
+    {
+        while (_writer.Drain(ref destination))
+        {
+            if (!source.IsEmpty && !_window.IsFull)
+            {
+                ReadOnlySpan<byte> taken = _window.Append(source);
+                _checksum.Append(taken);
+                source = source[taken.Length..];
+                _hasUnflushedInput = true;
+            }
+
+            if (!source.IsEmpty)
+            {
+                MakeRoom();
+            }
+            else if (boundary == Boundary.Finish ? !StepToFinish() : boundary == Boundary.None || !StepToFlush(boundary))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private void MakeRoom()
+    {
+        if (TryParse(_window.ParseLimit) || _blocks.EmitIfStorable(_window.SlideLength))
+        {
+            return;
+        }
+
+        _window.Slide();
+        _parser.Slide(_window.SlideLength);
+        _blocks.Slide(_window.SlideLength);
+        _position -= _window.SlideLength;
+    }
+
+    private bool StepToFlush(Boundary boundary)
+    {
+        if (!_hasUnflushedInput || TryParse(_window.End))
+        {
+            return _hasUnflushedInput;
+        }
+
+        if (_blocks.HasInput)
+        {
+            _blocks.EmitAll(boundary);
+            return true;
+        }
+
+        if (boundary == Boundary.Flush || !_writer.IsAligned)
+        {
+            _writer.BeginStored(default, isFinal: false);
+        }
+
+        _hasUnflushedInput = false;
+        return true;
+    }
+
+    private bool StepToFinish()
+    {
+        if (_writer.IsClosed)
+        {
+            return false;
+        }
+
+        IsFinishing = true;
+        if (_hasFinalBlock)
+        {
+            Span<byte> trailer = stackalloc byte[Container.MaxPartLength];
+            _writer.Close(trailer[..Container.WriteTrailer(trailer, _options.Format, _checksum.Value, _checksum.Length)]);
+        }
+        else if (!TryParse(_window.End))
+        {
+            _blocks.EmitAll(Boundary.Finish);
+            _hasFinalBlock = true;
+        }
+
+        return true;
+    }
+
+    /// <summary>Parses one chunk, which may end a block. False if there is nothing left before the limit.</summary>
+    private bool TryParse(int limit)
+    {
+        if (!_hasStarted)
+        {
+            Start();
+        }
+
+        if (_position >= limit)
+        {
+            return false;
+        }
+
+        if (_blocks.TryOpenChunk())
+        {
+            _window.Pad();
+            _position = _parser.Parse(_window, _position, limit, _blocks.Chunk);
+            _blocks.CloseChunk(_position);
+        }
+
+        return true;
+    }
+
+    private void Start()
+    {
+        // Starting late tells the parser how short a message is, so that it clears only the tables it needs.
+        _hasStarted = true;
+        _window.Pad();
+        _parser.Reset(_options.Level, _window, _position, IsFinishing ? _window.End : int.MaxValue);
+        Span<byte> header = stackalloc byte[Container.MaxPartLength];
+        _writer.Open(header[..Container.WriteHeader(header, _options)]);
+    }
+}

@@ -1,0 +1,33 @@
+using Deflate.Engine.Compression.Parsing;
+using Deflate.Engine.Memory;
+
+namespace Deflate.Engine.Compression;
+
+/// <summary>One pool for each kind of parser, since their tables differ.</summary>
+internal static class EncoderPool
+{
+    private static readonly BoundedPool<Encoder> Storing = new(PoolLimits.Light, () => new Encoder(new StoringParser()));
+    private static readonly BoundedPool<Encoder> SingleProbe = new(PoolLimits.Light, () => new Encoder(new SingleProbeParser()));
+    private static readonly BoundedPool<Encoder> Chained = new(PoolLimits.Light, () => new Encoder(new ChainParser()));
+
+    public static Encoder Rent(DeflaterOptions options)
+    {
+        Encoder encoder = PoolFor(options.Level).Rent();
+        encoder.Reset(options);
+        return encoder;
+    }
+
+    public static void Return(Encoder encoder)
+    {
+        BoundedPool<Encoder> pool = PoolFor(encoder.Level);
+        encoder.Forget();
+        pool.Return(encoder);
+    }
+
+    private static BoundedPool<Encoder> PoolFor(int level) => level switch
+    {
+        0 => Storing,
+        1 => SingleProbe,
+        _ => Chained,
+    };
+}

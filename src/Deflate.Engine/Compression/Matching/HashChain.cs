@@ -1,0 +1,101 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Deflate.Engine.Format;
+using Deflate.Engine.Memory;
+
+namespace Deflate.Engine.Compression.Matching;
+
+/// <summary>Links every position to the nearest earlier one whose first bytes hash alike.</summary>
+/// <remarks>
+/// Positions are linked ahead of the parser, in a loop with no branch. That is cheaper than linking inside each match,
+/// and lets a search follow the chain of any position near the current one.
+/// </remarks>
+internal sealed unsafe class HashChain(int linkCount)
+{
+    /// <summary>Enough links to follow a chain through the whole window.</summary>
+    public const int FullLinks = 1 << 16;
+
+    private const ushort OutOfReach = Alphabet.MaxDistance + 1;
+
+    // Heads keep 16 bits of a position. Ageing them this often keeps an old one from wrapping round into reach.
+    private const int SweepInterval = 32000;
+
+    private readonly ushort[] _heads = GC.AllocateUninitializedArray<ushort>(1 << GramHash.MaxBits);
+    private ulong _multiplier;
+    private int _bits;
+    private int _linked;
+    private int _nextSweep;
+
+    /// <summary>A ring, by position, of distances to the next place on the chain. One over 32,768 ends the chain.</summary>
+    public ushort[] Links { get; } = GC.AllocateUninitializedArray<ushort>(linkCount);
+
+    public void Reset(int gramLength, int streamEnd)
+    {
+        _multiplier = GramHash.Multiplier(gramLength);
+        _bits = GramHash.Bits(streamEnd);
+        _linked = 0;
+        _nextSweep = SweepInterval;
+        _heads.AsSpan(0, 1 << _bits).Fill(unchecked((ushort)-OutOfReach));
+    }
+
+    public void Slide(int length)
+    {
+        _linked -= length;
+        _nextSweep -= length;
+    }
+
+    /// <summary>Links the positions before <paramref name="limit"/> that hold input.</summary>
+    public void LinkTo(InputWindow window, int limit)
+    {
+        limit = Math.Min(limit, window.End);
+        fixed (byte* data = window.Buffer)
+        fixed (ushort* heads = _heads, links = Links)
+        {
+            while (_linked < limit)
+            {
+                if (_linked == _nextSweep)
+                {
+                    Sweep();
+                }
+
+                int slot = _linked & (Links.Length - 1);
+                int end = Math.Min(Math.Min(limit, _nextSweep), _linked + Links.Length - slot);
+                Link(data, _linked, end, heads, links + slot - _linked, _multiplier, 64 - _bits);
+                _linked = end;
+            }
+        }
+
+        // A search may look a little past the input, and must not find an earlier stream's links there.
+        if (limit == window.End)
+        {
+            for (int position = limit; position < limit + 8; position++)
+            {
+                Links[position & (Links.Length - 1)] = OutOfReach;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void Link(byte* data, nint position, nint end, ushort* heads, ushort* links, ulong multiplier, int shift)
+    {
+        for (; position < end; position++)
+        {
+            ushort* head = heads + GramHash.Of(Unaligned.Load64(data + position), multiplier, shift);
+            links[position] = (ushort)(position - *head);
+            *head = (ushort)position;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Sweep()
+    {
+        var now = Vector.Create((ushort)_linked);
+        foreach (ref Vector<ushort> heads in MemoryMarshal.Cast<ushort, Vector<ushort>>(_heads.AsSpan(0, 1 << _bits)))
+        {
+            heads = now - Vector.Min(now - heads, Vector.Create(OutOfReach));
+        }
+
+        _nextSweep += SweepInterval;
+    }
+}

@@ -1,0 +1,163 @@
+using System.Buffers;
+using System.IO.Pipelines;
+using Deflate.Engine.Compression;
+using Deflate.Engine.Compression.Blocks;
+using Deflate.Engine.Decompression;
+using Deflate.Engine.Format;
+using Deflate.Engine.Inspection;
+using Deflate.Engine.Memory;
+using Deflate.Engine.Pipelines;
+
+namespace Deflate.Engine;
+
+/// <summary>Compresses or decompresses a whole message in one call, between spans or between pipes.</summary>
+/// <remarks>The pipe calls read to the end, flush the destination as they go, and complete neither pipe.</remarks>
+public static class DeflateCodec
+{
+    /// <summary>The most that a message can take: 5 bytes more for each 32 KiB begun, plus the container.</summary>
+    /// <param name="sourceLength">The length of the message.</param>
+    /// <param name="options">Null means zlib.</param>
+    /// <returns>A destination size that always suffices.</returns>
+    public static int GetMaxCompressedLength(int sourceLength, DeflaterOptions? options = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(sourceLength);
+        long length = SizeBound.MaxLength(sourceLength) + Container.Overhead(DeflaterOptions.Resolve(options));
+        return length <= int.MaxValue
+            ? (int)length
+            : throw new ArgumentOutOfRangeException(nameof(sourceLength), sourceLength, "The result may not fit in one span. Use a pipe or a stream.");
+    }
+
+    /// <summary>Compresses into a buffer, allocating nothing.</summary>
+    /// <param name="source">The message.</param>
+    /// <param name="destination">Takes the compressed bytes. What lies beyond those written may be changed too.</param>
+    /// <param name="bytesWritten">The compressed length, or 0 on failure.</param>
+    /// <param name="options">Null writes zlib at level 6.</param>
+    /// <returns>False if the destination is too small.</returns>
+    public static bool TryCompress(ReadOnlySpan<byte> source, Span<byte> destination, out int bytesWritten, DeflaterOptions? options = null)
+    {
+        Encoder encoder = EncoderPool.Rent(DeflaterOptions.Resolve(options));
+        Span<byte> free = destination;
+        bool isDone = encoder.Encode(ref source, ref free, Boundary.Finish);
+        EncoderPool.Return(encoder);
+        bytesWritten = isDone ? destination.Length - free.Length : 0;
+        return isDone;
+    }
+
+    /// <summary>Decompresses into a buffer, allocating nothing.</summary>
+    /// <param name="source">The whole compressed message.</param>
+    /// <param name="destination">Takes the decoded bytes. What lies beyond those written may be changed too.</param>
+    /// <param name="bytesWritten">The decoded length, or 0 on failure.</param>
+    /// <param name="options">Null detects the format.</param>
+    /// <returns>False if the destination is too small.</returns>
+    /// <exception cref="DeflateException">The data is bad.</exception>
+    public static bool TryDecompress(ReadOnlySpan<byte> source, Span<byte> destination, out int bytesWritten, InflaterOptions? options = null)
+    {
+        options ??= InflaterOptions.Default;
+        int length = options.HasDictionary ? OneShot.DecodeThroughWindow(source, destination, options) : OneShot.Decode(source, destination, options);
+        bytesWritten = Math.Max(length, 0);
+        return length >= 0;
+    }
+
+    /// <summary>Compresses into a new array.</summary>
+    /// <param name="source">The message.</param>
+    /// <param name="options">Null writes zlib at level 6.</param>
+    /// <returns>The compressed bytes.</returns>
+    public static byte[] Compress(ReadOnlySpan<byte> source, DeflaterOptions? options = null)
+    {
+        using var deflater = new Deflater(options);
+        using var output = new GrowingBuffer(source.Length / 2);
+        OperationStatus status;
+        do
+        {
+            status = deflater.Compress(source, output.GetFree(), out int consumed, out int written, isFinalBlock: true);
+            source = source[consumed..];
+            output.Advance(written);
+        }
+        while (status != OperationStatus.Done);
+        return output.ToArray();
+    }
+
+    /// <summary>Decompresses into a new array. Data can grow a thousandfold, so set a limit for untrusted input.</summary>
+    /// <param name="source">The whole compressed message.</param>
+    /// <param name="options">Null detects the format.</param>
+    /// <returns>The decoded bytes.</returns>
+    /// <exception cref="DeflateException">The data is bad, or decodes to more than an array can hold.</exception>
+    public static byte[] Decompress(ReadOnlySpan<byte> source, InflaterOptions? options = null)
+    {
+        options ??= InflaterOptions.Default;
+        long limit = Math.Min(options.MaxOutputLength ?? long.MaxValue, Array.MaxLength);
+        using var inflater = new Inflater(options with { MaxOutputLength = limit });
+        using var output = new GrowingBuffer((int)Math.Min(4L * source.Length, limit));
+        OperationStatus status;
+        do
+        {
+            status = inflater.Decompress(source, output.GetFree(), out int consumed, out int written, isFinalBlock: true);
+            source = source[consumed..];
+            output.Advance(written);
+        }
+        while (status != OperationStatus.Done);
+        return output.ToArray();
+    }
+
+    /// <summary>Compresses from one pipe to another, in constant memory.</summary>
+    /// <param name="source">Read to its end.</param>
+    /// <param name="destination">Takes the compressed bytes. If its reader leaves, the call stops early.</param>
+    /// <param name="options">Null writes zlib at level 6.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <returns>The bytes read and written.</returns>
+    public static Task<DeflateTotals> CompressAsync(
+        PipeReader source, PipeWriter destination, DeflaterOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(source);
+        ArgumentNullException.ThrowIfNull(destination);
+        return PipeCompression.RunAsync(source, destination, DeflaterOptions.Resolve(options), cancellationToken);
+    }
+
+    /// <summary>
+    /// Compresses a large input on several threads, into one ordinary stream whose bytes do not depend on their number.
+    /// </summary>
+    /// <param name="source">Read to its end.</param>
+    /// <param name="destination">Takes the compressed bytes. If its reader leaves, the call stops early.</param>
+    /// <param name="options">Null writes zlib at level 6.</param>
+    /// <param name="maxThreads">Each takes about 3 MB of buffers. Null means one for each processor.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <returns>The bytes read and written.</returns>
+    public static Task<DeflateTotals> CompressParallelAsync(
+        PipeReader source, PipeWriter destination, DeflaterOptions? options = null, int? maxThreads = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(source);
+        ArgumentNullException.ThrowIfNull(destination);
+        int threads = maxThreads ?? Environment.ProcessorCount;
+        ArgumentOutOfRangeException.ThrowIfLessThan(threads, 1, nameof(maxThreads));
+        return ParallelCompression.RunAsync(source, destination, DeflaterOptions.Resolve(options), threads, cancellationToken);
+    }
+
+    /// <summary>Decompresses from one pipe to another, in constant memory.</summary>
+    /// <param name="source">Read to its end or, if trailing data is allowed, to the end of the stream.</param>
+    /// <param name="destination">Takes the decoded bytes as they come. If its reader leaves, the call stops early.</param>
+    /// <param name="options">Null detects the format.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <returns>The format found, and the bytes read and written.</returns>
+    /// <exception cref="DeflateException">The data is bad. What was written before must not be trusted.</exception>
+    public static Task<DeflateTotals> DecompressAsync(
+        PipeReader source, PipeWriter destination, InflaterOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(source);
+        ArgumentNullException.ThrowIfNull(destination);
+        return PipeDecompression.RunAsync(source, destination, options, cancellationToken);
+    }
+
+    /// <summary>Explains a stream: its containers, its checksums and its blocks.</summary>
+    /// <param name="source">Read to its end, or to the first fault.</param>
+    /// <param name="options">Null detects the format.</param>
+    /// <param name="maxListed">The most blocks, and the most containers, to list one by one.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <returns>The report. Bad data is not thrown, but given as <see cref="StreamReport.Fault"/>.</returns>
+    public static Task<StreamReport> InspectAsync(
+        PipeReader source, InflaterOptions? options = null, int maxListed = 1000, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(source);
+        ArgumentOutOfRangeException.ThrowIfNegative(maxListed);
+        return StreamInspector.RunAsync(source, options, maxListed, cancellationToken);
+    }
+}

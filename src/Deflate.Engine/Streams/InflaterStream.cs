@@ -1,0 +1,177 @@
+using System.Buffers;
+using Deflate.Engine.Memory;
+
+namespace Deflate.Engine;
+
+/// <summary>Decompresses another stream as it is read.</summary>
+/// <remarks>
+/// A read returns 0 only after every check has passed. Bad data raises <see cref="InvalidDataException"/>, with the
+/// <see cref="DeflateException"/> inside. With trailing data allowed, a seekable inner stream is left at the end of the
+/// compressed one; any other may have been read up to 16 KiB beyond it.
+/// </remarks>
+public sealed class InflaterStream : Stream
+{
+    private readonly Stream _stream;
+    private readonly bool _leaveOpen;
+    private readonly Inflater _inflater;
+    private readonly RentedBuffer _buffer;
+    private int _start;
+    private int _end;
+    private long _totalRead;
+    private bool _isInputOver;
+
+    /// <summary>Starts reading a compressed stream.</summary>
+    /// <param name="stream">Gives the compressed bytes.</param>
+    /// <param name="options">Null detects the format and sets no limit.</param>
+    /// <param name="leaveOpen">Whether <paramref name="stream"/> stays open when this one is disposed.</param>
+    public InflaterStream(Stream stream, InflaterOptions? options = null, bool leaveOpen = false)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        _stream = stream.CanRead ? stream : throw new ArgumentException("The stream must be readable.", nameof(stream));
+        _leaveOpen = leaveOpen;
+        _inflater = new Inflater(options);
+        _buffer = new RentedBuffer(this);
+    }
+
+    /// <inheritdoc/>
+    public override bool CanRead => !_buffer.IsDisposed;
+
+    /// <inheritdoc/>
+    public override bool CanSeek => false;
+
+    /// <inheritdoc/>
+    public override bool CanWrite => false;
+
+    /// <inheritdoc/>
+    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+
+    /// <inheritdoc/>
+    public override long Length => throw new NotSupportedException();
+
+    /// <inheritdoc/>
+    public override int Read(Span<byte> buffer)
+    {
+        using RentedBuffer.Scope scope = _buffer.Use();
+        int written;
+        while (!TryDecode(buffer, out written))
+        {
+            Received(_stream.Read(_buffer.Array, 0, RentedBuffer.Size));
+        }
+
+        return written;
+    }
+
+    /// <inheritdoc/>
+    public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        using RentedBuffer.Scope scope = _buffer.Use();
+        while (true)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            if (TryDecode(buffer.Span, out int written))
+            {
+                return written;
+            }
+
+            Received(await _stream.ReadAsync(_buffer.Array.AsMemory(0, RentedBuffer.Size), cancellationToken).ConfigureAwait(false));
+        }
+    }
+
+    /// <inheritdoc/>
+    public override int Read(byte[] buffer, int offset, int count)
+    {
+        ValidateBufferArguments(buffer, offset, count);
+        return Read(buffer.AsSpan(offset, count));
+    }
+
+    /// <inheritdoc/>
+    public override int ReadByte()
+    {
+        byte value = 0;
+        return Read(new Span<byte>(ref value)) == 0 ? -1 : value;
+    }
+
+    /// <inheritdoc/>
+    public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken)
+    {
+        ValidateBufferArguments(buffer, offset, count);
+        return ReadAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
+    }
+
+    /// <inheritdoc/>
+    public override IAsyncResult BeginRead(byte[] buffer, int offset, int count, AsyncCallback? callback, object? state) =>
+        TaskToAsyncResult.Begin(ReadAsync(buffer, offset, count, CancellationToken.None), callback, state);
+
+    /// <inheritdoc/>
+    public override int EndRead(IAsyncResult asyncResult) => TaskToAsyncResult.End<int>(asyncResult);
+
+    /// <inheritdoc/>
+    public override void Flush() => ObjectDisposedException.ThrowIf(_buffer.IsDisposed, this);
+
+    /// <inheritdoc/>
+    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+
+    /// <inheritdoc/>
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    /// <inheritdoc/>
+    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+    /// <inheritdoc/>
+    public override async ValueTask DisposeAsync()
+    {
+        await Release().DisposeAsync().ConfigureAwait(false);
+        await base.DisposeAsync().ConfigureAwait(false);
+    }
+
+    /// <inheritdoc/>
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing)
+        {
+            Release().Dispose();
+        }
+
+        base.Dispose(disposing);
+    }
+
+    /// <summary>Returns the pooled state, and gives the stream that is now to be disposed.</summary>
+    private Stream Release()
+    {
+        Stream owned = _leaveOpen || _buffer.IsDisposed ? Null : _stream;
+        _buffer.Dispose();
+        _inflater.Dispose();
+        return owned;
+    }
+
+    private void Received(int count)
+    {
+        _start = 0;
+        _end = count;
+        _totalRead += count;
+        _isInputOver = count == 0;
+    }
+
+    /// <summary>False if there is nothing to hand over until more input comes.</summary>
+    private bool TryDecode(Span<byte> destination, out int written)
+    {
+        OperationStatus status;
+        try
+        {
+            status = _inflater.Decompress(_buffer.Array.AsSpan(_start.._end), destination, out int consumed, out written, _isInputOver);
+            _start += consumed;
+        }
+        catch (DeflateException fault)
+        {
+            throw new InvalidDataException(fault.Message, fault);
+        }
+
+        if (status == OperationStatus.Done && _totalRead > _inflater.TotalIn && _stream.CanSeek)
+        {
+            _stream.Seek(_inflater.TotalIn - _totalRead, SeekOrigin.Current);
+            _totalRead = _inflater.TotalIn;
+        }
+
+        return written > 0 || status != OperationStatus.NeedMoreData;
+    }
+}
