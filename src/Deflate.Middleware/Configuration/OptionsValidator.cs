@@ -1,0 +1,63 @@
+using Deflate.Middleware.Negotiation;
+using Deflate.Middleware.Responses;
+using Microsoft.Extensions.Options;
+
+namespace Deflate.Middleware.Configuration;
+
+/// <summary>Lists every wrong option with its value.</summary>
+internal sealed class OptionsValidator(IServiceProvider services) : IValidateOptions<DeflateCompressionOptions>
+{
+    // Each response in progress may hold this much in one array.
+    private const int MaxBufferSize = 64 << 20;
+
+    public ValidateOptionsResult Validate(string? name, DeflateCompressionOptions options)
+    {
+        List<string> errors = [];
+
+        Check(options.Level is >= 0 and <= EngineCoding.MaxLevel, nameof(options.Level), options.Level, $"from 0 to {EngineCoding.MaxLevel}");
+        Check(options.MinimumSize is >= 0 and <= MaxBufferSize, nameof(options.MinimumSize), options.MinimumSize, $"from 0 to {MaxBufferSize} bytes");
+        Check(options.BufferSize is >= 0 and <= MaxBufferSize, nameof(options.BufferSize), options.BufferSize, $"from 0 to {MaxBufferSize} bytes");
+        Check(
+            options.FlushDelay >= TimeSpan.Zero && options.FlushDelay <= TimeSpan.FromMinutes(1),
+            nameof(options.FlushDelay),
+            options.FlushDelay,
+            "from zero to one minute (10 ms is written 00:00:00.010)");
+        Check(Enum.IsDefined(options.BreachPolicy), nameof(options.BreachPolicy), options.BreachPolicy, OneOf(Enum.GetNames<BreachPolicy>()));
+        Check(options.MaxDecodedRequestSize >= 0, nameof(options.MaxDecodedRequestSize), options.MaxDecodedRequestSize, "0 or more bytes");
+        Check(options.MaxRequestRatio is null or >= 1, nameof(options.MaxRequestRatio), options.MaxRequestRatio, "1 or more, or null for no limit");
+        CheckMediaTypes(options.MediaTypes, nameof(options.MediaTypes));
+        CheckMediaTypes(options.ExcludedMediaTypes, nameof(options.ExcludedMediaTypes));
+
+        List<string> codings = [CodingNames.Gzip, CodingNames.Deflate];
+        foreach (var provider in options.GetProviders(services))
+        {
+            Check(CodingNames.IsValid(provider.EncodingName), $"The EncodingName of {provider.GetType().Name}", provider.EncodingName, "a coding's name, such as br");
+            codings.Add(provider.EncodingName);
+        }
+
+        foreach (var coding in options.PreferredCodings)
+        {
+            Check(codings.Contains(coding, StringComparer.OrdinalIgnoreCase), $"An entry of {nameof(options.PreferredCodings)}", coding, OneOf(codings.Distinct()));
+        }
+
+        return errors.Count == 0 ? ValidateOptionsResult.Success : ValidateOptionsResult.Fail(errors);
+
+        void Check(bool valid, string option, object? value, string rule)
+        {
+            if (!valid)
+            {
+                errors.Add(FormattableString.Invariant($"{option} is '{value}', but must be {rule}."));
+            }
+        }
+
+        void CheckMediaTypes(IList<string> patterns, string option)
+        {
+            foreach (var pattern in patterns)
+            {
+                Check(MediaTypePattern.Parse(pattern) is not null, $"An entry of {option}", pattern, "like text/html, text/* or */*+json, without parameters");
+            }
+        }
+    }
+
+    private static string OneOf(IEnumerable<string> values) => $"one of {string.Join(", ", values)}";
+}

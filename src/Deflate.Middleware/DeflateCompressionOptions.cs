@@ -1,0 +1,102 @@
+using System.Diagnostics.CodeAnalysis;
+using Microsoft.AspNetCore.ResponseCompression;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Deflate.Middleware;
+
+/// <summary>How responses are compressed and requests decoded. The values are read and checked once, at start-up.</summary>
+public sealed class DeflateCompressionOptions
+{
+    private readonly List<Func<IServiceProvider, ICompressionProvider>> _providers = [];
+
+    /// <summary>Whether responses are compressed where the endpoint does not say. The default is true.</summary>
+    public bool CompressResponses { get; set; } = true;
+
+    /// <summary>The level for gzip and deflate, from 0 to 12. The default is 1, the fastest that compresses.</summary>
+    public int Level { get; set; } = 1;
+
+    /// <summary>Bodies of fewer bytes than this are sent as they are. The default is 1,024.</summary>
+    public int MinimumSize { get; set; } = 1024;
+
+    /// <summary>
+    /// Bodies of up to this many bytes are sent in one piece with a Content-Length, and longer ones as a stream. The
+    /// default is 128 KiB. <see cref="MinimumSize"/> applies instead if it is larger.
+    /// </summary>
+    public int BufferSize { get; set; } = 128 * 1024;
+
+    /// <summary>
+    /// How long a flush may wait for more data, or for the end of the response. The default is 10 ms. Zero passes every
+    /// flush on at once, as <c>DisableBuffering</c> does for one response.
+    /// </summary>
+    public TimeSpan FlushDelay { get; set; } = TimeSpan.FromMilliseconds(10);
+
+    /// <summary>
+    /// The media types to compress, as <c>type/subtype</c>, <c>type/*</c>, <c>*/*+suffix</c> or <c>*/*</c>. No wildcard
+    /// matches <c>text/event-stream</c>: add it by name to compress it.
+    /// </summary>
+    public IList<string> MediaTypes { get; } =
+    [
+        "application/json",
+        "text/*",
+        "*/*+json",
+        "*/*+xml",
+        "application/xml",
+        "application/javascript",
+        "application/x-javascript",
+        "application/ecmascript",
+        "application/x-ndjson",
+        "application/ndjson",
+        "application/jsonl",
+        "application/wasm",
+    ];
+
+    /// <summary>Media types never to compress, in the same forms as <see cref="MediaTypes"/>.</summary>
+    public IList<string> ExcludedMediaTypes { get; } = [];
+
+    /// <summary>
+    /// The codings to pick, best first, among those that the client weights equally. Empty by default, which picks the
+    /// one that the client lists first.
+    /// </summary>
+    public IList<string> PreferredCodings { get; } = [];
+
+    /// <summary>Which responses stay uncompressed so that their size cannot give away a secret.</summary>
+    public BreachPolicy BreachPolicy { get; set; }
+
+    /// <summary>Whether request bodies with a Content-Encoding are decoded. The default is true.</summary>
+    public bool DecodeRequests { get; set; } = true;
+
+    /// <summary>
+    /// The most bytes that a request may decode to where the endpoint's request size limit is disabled. Elsewhere that
+    /// limit applies. The default is 1 GiB.
+    /// </summary>
+    public long MaxDecodedRequestSize { get; set; } = 1L << 30;
+
+    /// <summary>
+    /// The most decoded bytes for each byte of a request received so far, checked from 64 KiB of output on. The
+    /// default, null, is no limit.
+    /// </summary>
+    public double? MaxRequestRatio { get; set; }
+
+    /// <summary>Whether a request in an unknown coding reaches the app untouched. By default it gets 415.</summary>
+    public bool PassUnknownCodings { get; set; }
+
+    /// <summary>Adds a coding for responses. A provider named gzip or deflate replaces the built-in one.</summary>
+    /// <param name="provider">The provider, which all responses share.</param>
+    public void AddProvider(ICompressionProvider provider)
+    {
+        ArgumentNullException.ThrowIfNull(provider);
+        _providers.Add(_ => provider);
+    }
+
+    /// <summary>Adds a coding for responses, whose provider is built from the app's services at start-up.</summary>
+    /// <typeparam name="TProvider">The provider, such as <see cref="BrotliCompressionProvider"/>.</typeparam>
+    public void AddProvider<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] TProvider>()
+        where TProvider : ICompressionProvider
+    {
+        // Validation and the middleware both ask for it.
+        ICompressionProvider? provider = null;
+        _providers.Add(services => provider ??= ActivatorUtilities.CreateInstance<TProvider>(services));
+    }
+
+    internal IEnumerable<ICompressionProvider> GetProviders(IServiceProvider services) => _providers.Select(get => get(services));
+}

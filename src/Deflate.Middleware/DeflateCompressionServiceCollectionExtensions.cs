@@ -1,0 +1,65 @@
+using Deflate.Middleware;
+using Deflate.Middleware.Configuration;
+using Deflate.Middleware.Diagnostics;
+using Deflate.Middleware.Providers;
+using Deflate.Middleware.Requests;
+using Deflate.Middleware.Responses;
+using Microsoft.AspNetCore.Diagnostics;
+using Microsoft.AspNetCore.OutputCaching;
+using Microsoft.AspNetCore.RequestDecompression;
+using Microsoft.AspNetCore.ResponseCompression;
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Microsoft.Extensions.Options;
+
+namespace Microsoft.Extensions.DependencyInjection;
+
+/// <summary>Registers Deflate's services.</summary>
+public static class DeflateCompressionServiceCollectionExtensions
+{
+    /// <summary>
+    /// Adds what <c>UseDeflateCompression</c> needs, and gives Deflate's gzip and deflate providers to
+    /// <c>UseResponseCompression</c> and <c>UseRequestDecompression</c>.
+    /// </summary>
+    /// <param name="services">The app's services.</param>
+    /// <returns><paramref name="services"/>.</returns>
+    public static IServiceCollection AddDeflateCompression(this IServiceCollection services)
+    {
+        ArgumentNullException.ThrowIfNull(services);
+
+        services.AddLogging().AddMetrics().AddOptions<DeflateCompressionOptions>().ValidateOnStart();
+        services.TryAddSingleton<Telemetry>();
+        services.TryAddSingleton<ResponseSettings>();
+        services.TryAddSingleton<RequestSettings>();
+        services.TryAddEnumerable(
+        [
+            ServiceDescriptor.Singleton<IValidateOptions<DeflateCompressionOptions>, OptionsValidator>(),
+            ServiceDescriptor.Singleton<IPostConfigureOptions<ResponseCompressionOptions>, StockResponseSetup>(),
+            ServiceDescriptor.Singleton<IPostConfigureOptions<RequestDecompressionOptions>, StockRequestSetup>(),
+            ServiceDescriptor.Singleton<IPostConfigureOptions<OutputCacheOptions>, OutputCacheVariation>(),
+            ServiceDescriptor.Singleton<IExceptionHandler, RefusalExceptionHandler>(),
+        ]);
+        return services;
+    }
+
+    /// <inheritdoc cref="AddDeflateCompression(IServiceCollection)"/>
+    /// <param name="services">The app's services.</param>
+    /// <param name="configure">Sets the options.</param>
+    public static IServiceCollection AddDeflateCompression(this IServiceCollection services, Action<DeflateCompressionOptions> configure)
+    {
+        ArgumentNullException.ThrowIfNull(configure);
+        return services.AddDeflateCompression().Configure(configure);
+    }
+
+    /// <inheritdoc cref="AddDeflateCompression(IServiceCollection)"/>
+    /// <param name="services">The app's services.</param>
+    /// <param name="configuration">The section that holds the options. A key in it that names no option is an error.</param>
+    public static IServiceCollection AddDeflateCompression(this IServiceCollection services, IConfiguration configuration)
+    {
+        ArgumentNullException.ThrowIfNull(configuration);
+
+        // A configuration root holds the rest of the app's settings too, so only a section can be checked for typos.
+        return services.AddDeflateCompression(options =>
+            configuration.Bind(options, binder => binder.ErrorOnUnknownConfiguration = configuration is IConfigurationSection));
+    }
+}

@@ -1,0 +1,81 @@
+using System.Diagnostics;
+using System.Diagnostics.Metrics;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Primitives;
+
+namespace Deflate.Middleware.Diagnostics;
+
+/// <summary>The middleware's metrics and log. Neither ever holds any of a body.</summary>
+internal sealed partial class Telemetry
+{
+    /// <summary>The name of both the meter and the log category.</summary>
+    public const string Name = "Deflate.Middleware";
+
+    public const string Request = "request";
+    public const string Response = "response";
+
+    private readonly ILogger _logger;
+    private readonly Counter<long> _input;
+    private readonly Counter<long> _output;
+    private readonly Histogram<double> _duration;
+    private readonly UpDownCounter<long> _streams;
+    private readonly Counter<long> _skips;
+    private readonly Counter<long> _refusals;
+
+    public Telemetry(IMeterFactory meters, ILoggerFactory loggers)
+    {
+        _logger = loggers.CreateLogger(Name);
+        var meter = meters.Create(Name);
+        _input = meter.CreateCounter<long>("deflate.middleware.input", "By", "Bytes that went into an encoder or decoder.");
+        _output = meter.CreateCounter<long>("deflate.middleware.output", "By", "Bytes that came out of an encoder or decoder.");
+        _duration = meter.CreateHistogram(
+            "deflate.middleware.duration",
+            "s",
+            "Time spent compressing or decoding one body, without waiting for the network.",
+            tags: null,
+            new InstrumentAdvice<double> { HistogramBucketBoundaries = [1e-5, 3e-5, 1e-4, 3e-4, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10] });
+        _streams = meter.CreateUpDownCounter<long>("deflate.middleware.active_streams", "{stream}", "Bodies that hold an encoder or decoder now.");
+        _skips = meter.CreateCounter<long>("deflate.middleware.skips", "{response}", "Responses that were not compressed.");
+        _refusals = meter.CreateCounter<long>("deflate.middleware.refusals", "{request}", "Encoded requests that were refused.");
+    }
+
+    public void Compressed(string coding, long bytesIn, long bytesOut, long ticks) => Record(Response, coding, bytesIn, bytesOut, ticks);
+
+    public void Decoded(string coding, long bytesIn, long bytesOut, long ticks) => Record(Request, coding, bytesIn, bytesOut, ticks);
+
+    public void StreamOpened(string direction) => _streams.Add(1, Tag("direction", direction));
+
+    public void StreamClosed(string direction) => _streams.Add(-1, Tag("direction", direction));
+
+    public void Skipped(SkipReason reason, PathString path, StringValues contentType)
+    {
+        _skips.Add(1, Tag("reason", reason.Tag));
+        LogSkipped(path, contentType, reason.Tag, reason.Explanation);
+    }
+
+    public void Refused(RequestDecodingException refusal, PathString path)
+    {
+        _refusals.Add(1, Tag("reason", refusal.Code));
+        LogRefused(path, refusal.StatusCode, refusal.Code, refusal.Message);
+    }
+
+    [LoggerMessage(3, LogLevel.Warning, "The compressed response to {Path} failed part-way and was aborted.", EventName = "ResponseAborted")]
+    public partial void Aborted(PathString path, Exception exception);
+
+    private static KeyValuePair<string, object?> Tag(string name, string value) => new(name, value);
+
+    [LoggerMessage(1, LogLevel.Debug, "The response to {Path} ({ContentType}) is not compressed ({Reason}): {Explanation}.", EventName = "ResponseNotCompressed")]
+    private partial void LogSkipped(PathString path, StringValues contentType, string reason, string explanation);
+
+    [LoggerMessage(2, LogLevel.Warning, "The request to {Path} is refused with {StatusCode} ({Reason}). {Explanation}", EventName = "RequestRefused")]
+    private partial void LogRefused(PathString path, int statusCode, string reason, string explanation);
+
+    private void Record(string direction, string coding, long bytesIn, long bytesOut, long ticks)
+    {
+        var (directionTag, codingTag) = (Tag("direction", direction), Tag("coding", coding));
+        _input.Add(bytesIn, directionTag, codingTag);
+        _output.Add(bytesOut, directionTag, codingTag);
+        _duration.Record((double)ticks / Stopwatch.Frequency, directionTag, codingTag);
+    }
+}

@@ -1,0 +1,168 @@
+using System.Buffers;
+using System.Diagnostics;
+using System.IO.Pipelines;
+using Deflate.Engine;
+using Microsoft.AspNetCore.Http;
+
+namespace Deflate.Middleware.Requests;
+
+/// <summary>
+/// The bytes of a request at one stage: as they arrive, or after one more coding is undone. It counts them, holds them
+/// to the limits, and turns their source's faults into refusals.
+/// </summary>
+internal sealed class Layer : PipeReader
+{
+    // Small bodies reach any ratio honestly, and cost nothing to decode.
+    private const int RatioAppliesFrom = 64 * 1024;
+
+    // A zlib stream cannot start with this byte, and in a raw one it would be a block of the reserved type.
+    private const byte GzipFirstByte = 0x1f;
+
+    private readonly PipeReader _reader;
+    private readonly Layer? _below;
+    private readonly string? _coding;
+    private readonly RequestLimits _limits;
+    private bool _mustNotBeGzip;
+    private ReadOnlySequence<byte> _lent;
+    private long _consumed;
+
+    private Layer(PipeReader wire) => (_reader, Wire) = (wire, this);
+
+    private Layer(Layer below, RequestCoding coding, RequestLimits limits)
+    {
+        (_below, Wire, _coding, _limits) = (below, below.Wire, coding.Name, limits);
+        if (coding.Provider is not null)
+        {
+            _reader = Create(new ProviderStream(below, coding.Name, coding.Provider));
+            return;
+        }
+
+        // deflate is zlib or, from many clients, raw. Detection finds those two, and gzip, which is not to pass for either.
+        below._mustNotBeGzip = coding == RequestCoding.Deflate;
+        var options = new InflaterOptions { Format = below._mustNotBeGzip ? null : DeflateFormat.Gzip, MaxOutputLength = limits.Size };
+        _reader = new InflaterPipeReader(below, options, leaveOpen: true);
+    }
+
+    /// <summary>The lowest layer: the bytes as they arrive.</summary>
+    public Layer Wire { get; }
+
+    /// <summary>The bytes that this layer has shown so far.</summary>
+    public long Total { get; private set; }
+
+    /// <summary>The time spent reading this layer and those below, in <see cref="Stopwatch"/> ticks.</summary>
+    public long Ticks { get; private set; }
+
+    public bool HasEnded { get; private set; }
+
+    /// <summary>Returns the top layer, on which every coding is undone.</summary>
+    public static Layer Stack(PipeReader source, IReadOnlyList<RequestCoding> codings, RequestLimits limits)
+    {
+        var layer = new Layer(source);
+        for (var i = codings.Count - 1; i >= 0; i--)
+        {
+            layer = new Layer(layer, codings[i], limits);
+        }
+
+        return layer;
+    }
+
+    public override async ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default)
+    {
+        var start = Stopwatch.GetTimestamp();
+        try
+        {
+            return Check(await _reader.ReadAsync(cancellationToken));
+        }
+        catch (IOException exception) when (Translate(exception) is { } refusal)
+        {
+            throw refusal;
+        }
+        finally
+        {
+            Ticks += Stopwatch.GetTimestamp() - start;
+        }
+    }
+
+    public override bool TryRead(out ReadResult result)
+    {
+        var start = Stopwatch.GetTimestamp();
+        try
+        {
+            var ready = _reader.TryRead(out result);
+            result = ready ? Check(result) : default;
+            return ready;
+        }
+        catch (IOException exception) when (Translate(exception) is { } refusal)
+        {
+            throw refusal;
+        }
+        finally
+        {
+            Ticks += Stopwatch.GetTimestamp() - start;
+        }
+    }
+
+    public override void AdvanceTo(SequencePosition consumed) => AdvanceTo(consumed, consumed);
+
+    public override void AdvanceTo(SequencePosition consumed, SequencePosition examined)
+    {
+        _consumed += _lent.IsEmpty ? 0 : _lent.Slice(0, consumed).Length;
+        _lent = default;
+        _reader.AdvanceTo(consumed, examined);
+    }
+
+    public override void CancelPendingRead() => _reader.CancelPendingRead();
+
+    /// <summary>Closes this layer and those below, but not the server's reader, which has the rest to drain.</summary>
+    public override void Complete(Exception? exception = null)
+    {
+        if (_below is not null)
+        {
+            _reader.Complete();
+            _below.Complete();
+        }
+    }
+
+    private ReadResult Check(ReadResult result)
+    {
+        _lent = result.Buffer;
+        Total = _consumed + _lent.Length;
+        HasEnded = result.IsCompleted;
+        if (FindFault() is { } refusal)
+        {
+            AdvanceTo(_lent.Start);
+            throw refusal;
+        }
+
+        return result;
+    }
+
+    private RequestDecodingException? FindFault()
+    {
+        if (_mustNotBeGzip && _consumed == 0 && new SequenceReader<byte>(_lent).IsNext(GzipFirstByte))
+        {
+            return Refusals.BadData(RequestCoding.Deflate.Name, DeflateError.InvalidHeader, 0, "It starts like gzip. If it is, send Content-Encoding: gzip.");
+        }
+
+        if (_coding is null)
+        {
+            return null;
+        }
+
+        if (Total > _limits.Size)
+        {
+            return Refusals.OverSize(_coding, _limits.Size);
+        }
+
+        return _limits.Ratio is { } ratio && Total > RatioAppliesFrom && Total > ratio * Wire.Total ? Refusals.OverRatio(_coding, ratio) : null;
+    }
+
+    private RequestDecodingException? Translate(IOException exception) => exception switch
+    {
+        RequestDecodingException => null,
+        BadHttpRequestException { StatusCode: StatusCodes.Status413PayloadTooLarge } tooLarge => Refusals.OverServerLimit(tooLarge),
+        DeflateException { Error: DeflateError.OutputLimitExceeded } fault when _coding is not null => Refusals.OverSize(_coding, _limits.Size, fault),
+        DeflateException fault when _coding is not null => Refusals.BadData(_coding, fault),
+        _ => null,
+    };
+}

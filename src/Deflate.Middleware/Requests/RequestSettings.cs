@@ -1,0 +1,86 @@
+using Deflate.Middleware.Diagnostics;
+using Deflate.Middleware.Negotiation;
+using Deflate.Middleware.Providers;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Http.Metadata;
+using Microsoft.AspNetCore.RequestDecompression;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
+using Microsoft.Extensions.Primitives;
+
+namespace Deflate.Middleware.Requests;
+
+/// <summary>What all requests share: the options, and the codings that can be decoded.</summary>
+internal sealed class RequestSettings
+{
+    private readonly Dictionary<string, RequestCoding> _codings = new(StringComparer.OrdinalIgnoreCase)
+    {
+        [CodingNames.Gzip] = RequestCoding.Gzip,
+        [CodingNames.GzipAlias] = RequestCoding.Gzip,
+        [CodingNames.Deflate] = RequestCoding.Deflate,
+    };
+
+    private readonly RequestLimits _defaultLimits;
+
+    public RequestSettings(
+        IOptions<DeflateCompressionOptions> accessor, IOptions<RequestDecompressionOptions> stock, Telemetry telemetry, IServiceProvider services)
+    {
+        var options = accessor.Value;
+        Enabled = options.DecodeRequests;
+        PassUnknownCodings = options.PassUnknownCodings;
+        Telemetry = telemetry;
+        _defaultLimits = new RequestLimits(options.MaxDecodedRequestSize, options.MaxRequestRatio);
+
+        // The stock options list Brotli from the start, but an app has asked for it only if it added the stock services.
+        var usesStock = services.GetService<IServiceProviderIsService>()?.IsService(typeof(IRequestDecompressionProvider)) ?? false;
+        foreach (var (name, provider) in stock.Value.DecompressionProviders)
+        {
+            if (provider is not EngineDecompressionProvider && (usesStock || !StockRequestSetup.IsStock(provider)))
+            {
+                _codings[name] = new RequestCoding(name.ToLowerInvariant(), provider);
+            }
+        }
+
+        AcceptEncoding = string.Join(", ", _codings.Values.Select(coding => coding.Name).Distinct());
+    }
+
+    public bool Enabled { get; }
+
+    public bool PassUnknownCodings { get; }
+
+    public Telemetry Telemetry { get; }
+
+    /// <summary>The codings that can be decoded, as a 415 lists them.</summary>
+    public string AcceptEncoding { get; }
+
+    /// <summary>The codings of a Content-Encoding in the order they were applied, less identity; null if one is unknown.</summary>
+    public List<RequestCoding>? Parse(StringValues contentEncoding)
+    {
+        List<RequestCoding> codings = [];
+        var known = _codings.GetAlternateLookup<ReadOnlySpan<char>>();
+        foreach (var name in new HeaderList(contentEncoding))
+        {
+            if (known.TryGetValue(name, out var coding))
+            {
+                codings.Add(coding);
+            }
+            else if (!CodingNames.Matches(name, CodingNames.Identity))
+            {
+                return null;
+            }
+        }
+
+        return codings;
+    }
+
+    public RequestLimits LimitsFor(HttpContext context)
+    {
+        var metadata = context.GetEndpoint()?.Metadata;
+        var size = metadata?.GetMetadata<DecodedRequestSizeLimitAttribute>()?.Bytes
+            ?? (metadata?.GetMetadata<IRequestSizeLimitMetadata>() is { } endpoint
+                ? endpoint.MaxRequestBodySize
+                : context.Features.Get<IHttpMaxRequestBodySizeFeature>()?.MaxRequestBodySize);
+        return _defaultLimits with { Size = size ?? _defaultLimits.Size };
+    }
+}

@@ -1,0 +1,78 @@
+using System.Buffers;
+using System.IO.Pipelines;
+using Microsoft.AspNetCore.Http.Features;
+
+namespace Deflate.Middleware.Requests;
+
+/// <summary>A stream over a reader, which blocks only where <paramref name="control"/> allows it.</summary>
+/// <param name="reader">The bytes. Disposing the stream leaves it open, as with the server's own body.</param>
+/// <param name="control">The request's rule for synchronous reads, or null to allow them.</param>
+internal class RequestStream(PipeReader reader, IHttpBodyControlFeature? control) : Stream
+{
+    public override bool CanRead => true;
+
+    public override bool CanSeek => false;
+
+    public override bool CanWrite => false;
+
+    public override long Length => throw new NotSupportedException();
+
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
+
+    /// <summary>Whether a read has met the end of the data.</summary>
+    public bool HasEnded { get; private set; }
+
+    public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
+    {
+        while (true)
+        {
+            var result = await reader.ReadAsync(cancellationToken);
+            var data = result.Buffer.Slice(0, Math.Min(result.Buffer.Length, buffer.Length));
+            var (count, isEmpty) = ((int)data.Length, result.Buffer.IsEmpty);
+            data.CopyTo(buffer.Span);
+            reader.AdvanceTo(data.End);
+            if (!isEmpty || result.IsCompleted)
+            {
+                HasEnded = isEmpty;
+                return count;
+            }
+
+            if (result.IsCanceled)
+            {
+                throw new OperationCanceledException("The read was canceled.");
+            }
+        }
+    }
+
+    public override Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken)
+    {
+        ValidateBufferArguments(buffer, offset, count);
+        return ReadAsync(buffer.AsMemory(offset, count), cancellationToken).AsTask();
+    }
+
+    public override int Read(byte[] buffer, int offset, int count) => control is { AllowSynchronousIO: false }
+        ? throw new InvalidOperationException("Synchronous reads are disallowed. Call ReadAsync, or set AllowSynchronousIO to true.")
+        : ReadAsync(buffer, offset, count).GetAwaiter().GetResult();
+
+    public override IAsyncResult BeginRead(byte[] buffer, int offset, int count, AsyncCallback? callback, object? state) =>
+        TaskToAsyncResult.Begin(ReadAsync(buffer, offset, count), callback, state);
+
+    public override int EndRead(IAsyncResult asyncResult) => TaskToAsyncResult.End<int>(asyncResult);
+
+    public override Task CopyToAsync(Stream destination, int bufferSize, CancellationToken cancellationToken) =>
+        reader.CopyToAsync(destination, cancellationToken);
+
+    public override void Flush()
+    {
+    }
+
+    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
+
+    public override void SetLength(long value) => throw new NotSupportedException();
+
+    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
+}

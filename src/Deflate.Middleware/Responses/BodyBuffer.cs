@@ -1,0 +1,62 @@
+using System.Buffers;
+
+namespace Deflate.Middleware.Responses;
+
+/// <summary>Bytes in one pooled array, so that the engine can compress them in one call.</summary>
+internal sealed class BodyBuffer(ArrayPool<byte> pool) : IBufferWriter<byte>
+{
+    // Holds what the JSON serializer writes between two flushes, so that most bodies are never moved.
+    private const int InitialSize = 32 * 1024;
+
+    private byte[] _array = [];
+    private int _start;
+    private int _end;
+
+    public int Length => _end - _start;
+
+    public ReadOnlyMemory<byte> Data => _array.AsMemory(_start, Length);
+
+    public Span<byte> GetSpan(int sizeHint = 0) => GetMemory(sizeHint).Span;
+
+    public Memory<byte> GetMemory(int sizeHint = 0)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(sizeHint);
+        if (_array.Length - _end < Math.Max(sizeHint, 1))
+        {
+            Grow(Math.Max(sizeHint, 1));
+        }
+
+        return _array.AsMemory(_end);
+    }
+
+    public void Advance(int count)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)count, (uint)(_array.Length - _end), nameof(count));
+        _end += count;
+    }
+
+    /// <summary>Forgets the data, but leaves the memory last handed out where it is: the app may be writing to it.</summary>
+    public void Consume() => _start = _end;
+
+    /// <summary>Forgets the data and returns the array. The buffer can be used again.</summary>
+    public void Release()
+    {
+        if (_array.Length > 0)
+        {
+            pool.Return(_array);
+        }
+
+        (_array, _start, _end) = ([], 0, 0);
+    }
+
+    private void Grow(int room)
+    {
+        // Quadrupling reaches the default buffer size in one move; beyond a megabyte it would waste too much.
+        var length = Length;
+        var generous = Math.Min((long)length * (length < 1 << 20 ? 4 : 2), Array.MaxLength);
+        var larger = pool.Rent(Math.Max(checked(length + room), Math.Max((int)generous, InitialSize)));
+        Data.CopyTo(larger);
+        Release();
+        (_array, _end) = (larger, length);
+    }
+}

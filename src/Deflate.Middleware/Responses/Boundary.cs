@@ -1,0 +1,14 @@
+namespace Deflate.Middleware.Responses;
+
+/// <summary>What follows a piece of a compressed stream.</summary>
+internal enum Boundary
+{
+    /// <summary>More data. The encoder may keep some of this piece back.</summary>
+    None,
+
+    /// <summary>A sync marker, after which the client can decode everything so far.</summary>
+    Flush,
+
+    /// <summary>The trailer.</summary>
+    End,
+}

@@ -1,0 +1,31 @@
+namespace Deflate.Middleware.Responses;
+
+/// <summary>Tells which content types are worth compressing.</summary>
+internal sealed class MediaTypeFilter(IEnumerable<string> included, IEnumerable<string> excluded)
+{
+    private readonly MediaTypePattern[] _included = [.. included.Select(text => MediaTypePattern.Parse(text)!)];
+    private readonly MediaTypePattern[] _excluded = [.. excluded.Select(text => MediaTypePattern.Parse(text)!)];
+
+    public bool Allows(ReadOnlySpan<char> contentType)
+    {
+        var semicolon = contentType.IndexOf(';');
+        var mediaType = (semicolon < 0 ? contentType : contentType[..semicolon]).Trim();
+
+        // An event stream would hold an encoder for hours, and proxies tend to buffer a compressed one.
+        var onlyByName = mediaType.Equals("text/event-stream", StringComparison.OrdinalIgnoreCase);
+        return !mediaType.IsEmpty && Matches(_included, mediaType, onlyByName) && !Matches(_excluded, mediaType, onlyByName: false);
+    }
+
+    private static bool Matches(MediaTypePattern[] patterns, ReadOnlySpan<char> mediaType, bool onlyByName)
+    {
+        foreach (var pattern in patterns)
+        {
+            if ((pattern.IsExact || !onlyByName) && pattern.Matches(mediaType))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,32 @@
+using Deflate.Middleware.Negotiation;
+using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.OutputCaching;
+using Microsoft.Extensions.Options;
+
+namespace Deflate.Middleware.Responses;
+
+/// <summary>
+/// Output caching ignores Vary. Placed before the middleware it stores compressed bytes, and would serve them to any
+/// client, so this adds the coding to its keys. It turns no caching on.
+/// </summary>
+internal sealed class OutputCacheVariation(ResponseSettings settings) : IPostConfigureOptions<OutputCacheOptions>, IOutputCachePolicy
+{
+    public void PostConfigure(string? name, OutputCacheOptions options) => options.AddBasePolicy(this);
+
+    public ValueTask CacheRequestAsync(OutputCacheContext context, CancellationToken cancellation)
+    {
+        // Placed after the middleware, the cache sees plain bytes, and one entry serves everyone.
+        var http = context.HttpContext;
+        if (http.Features.Get<IHttpResponseFeature>() is not HeldResponse)
+        {
+            var coding = settings.Negotiate(http.Request)?.Name ?? CodingNames.Identity;
+            context.CacheVaryByRules.VaryByValues["content-coding"] = BreachGuard.Check(http, settings.BreachPolicy) is null ? coding : coding + "-guarded";
+        }
+
+        return default;
+    }
+
+    public ValueTask ServeFromCacheAsync(OutputCacheContext context, CancellationToken cancellation) => default;
+
+    public ValueTask ServeResponseAsync(OutputCacheContext context, CancellationToken cancellation) => default;
+}

@@ -1,0 +1,65 @@
+using System.Buffers;
+using Microsoft.AspNetCore.ResponseCompression;
+
+namespace Deflate.Middleware.Responses;
+
+/// <summary>Runs a provider's stream over memory, so that its synchronous calls never block.</summary>
+internal sealed class ProviderEncoder : IResponseEncoder
+{
+    private readonly Sink _sink;
+    private readonly Stream _stream;
+    private bool _closed;
+
+    public ProviderEncoder(IBufferWriter<byte> destination, ICompressionProvider provider)
+    {
+        _sink = new Sink { Destination = destination };
+        _stream = provider.CreateStream(_sink);
+    }
+
+    public long BytesWritten => _sink.Count;
+
+    public void Write(ReadOnlySpan<byte> data) => _stream.Write(data);
+
+    public void Flush() => _stream.Flush();
+
+    public void Finish()
+    {
+        if (!_closed)
+        {
+            _closed = true;
+            _stream.Dispose();
+        }
+    }
+
+    public void Dispose()
+    {
+        // A stream writes its trailer when disposed, which would make a body that was cut short look whole.
+        _sink.Destination = null;
+        Finish();
+    }
+
+    private sealed class Sink : WriteOnlyStream
+    {
+        public IBufferWriter<byte>? Destination { get; set; }
+
+        public long Count { get; private set; }
+
+        public override void Write(ReadOnlySpan<byte> buffer)
+        {
+            Destination?.Write(buffer);
+            Count += buffer.Length;
+        }
+
+        public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default)
+        {
+            Write(buffer.Span);
+            return default;
+        }
+
+        public override void Flush()
+        {
+        }
+
+        public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}
