@@ -54,6 +54,7 @@ public sealed class ReferenceDecoderTests
             seen.Add(ReferenceDecoder.Decode(input, stream.Options with { MaxOutputLength = stream.Data.Length }).Error);
         });
 
-        Assert.Equal([null, .. Enum.GetValues<DeflateError>()], seen.Order());
+        // The limit on input without output is a rule of the engine, and takes 128 MiB to reach.
+        Assert.Equal([null, .. Enum.GetValues<DeflateError>().Except([DeflateError.NoProgress])], seen.Order());
     }
 }

@@ -6,7 +6,7 @@ namespace Deflate.Engine.Tests.Generation;
 /// <param name="random">If given, it picks among the equivalent ways to write a header, and fills padding bits.</param>
 internal sealed class RawStreamBuilder(Random? random = null)
 {
-    private readonly List<byte> bytes = [];
+    private readonly List<byte> _bytes = [];
 
     public long BitLength { get; private set; }
 
@@ -16,10 +16,10 @@ internal sealed class RawStreamBuilder(Random? random = null)
         {
             if (BitLength % 8 == 0)
             {
-                bytes.Add(0);
+                _bytes.Add(0);
             }
 
-            bytes[^1] |= (byte)(((value >> i) & 1) << (int)(BitLength % 8));
+            _bytes[^1] |= (byte)(((value >> i) & 1) << (int)(BitLength % 8));
         }
 
         return this;
@@ -30,7 +30,7 @@ internal sealed class RawStreamBuilder(Random? random = null)
     public RawStreamBuilder Stored(ReadOnlySpan<byte> data, bool isFinal = true)
     {
         BlockHeader(isFinal, 0).PadToByte().Bits(data.Length, 16).Bits(~data.Length, 16);
-        bytes.AddRange(data);
+        _bytes.AddRange(data);
         BitLength += data.Length * 8L;
         return this;
     }
@@ -67,7 +67,7 @@ internal sealed class RawStreamBuilder(Random? random = null)
     /// <summary>Writes a codeword as RFC 1951 packs it, from its highest bit.</summary>
     public RawStreamBuilder Codeword(string bits) => bits.Aggregate(this, (builder, bit) => builder.Bits(bit - '0', 1));
 
-    public byte[] ToArray() => [.. bytes];
+    public byte[] ToArray() => [.. _bytes];
 
     private RawStreamBuilder BlockHeader(bool isFinal, int type) => Bits(isFinal ? 1 : 0, 1).Bits(type, 2);
 

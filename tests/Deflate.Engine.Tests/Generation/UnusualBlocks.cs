@@ -8,19 +8,19 @@ namespace Deflate.Engine.Tests.Generation;
 /// </summary>
 internal sealed class UnusualBlocks(Random random, byte[] dictionary)
 {
-    private readonly RawStreamBuilder builder = new(random);
-    private readonly List<byte> history = [.. dictionary];
+    private readonly RawStreamBuilder _builder = new(random);
+    private readonly List<byte> _history = [.. dictionary];
 
     /// <summary>Writes a raw stream that decodes to about <paramref name="size"/> bytes.</summary>
     public (byte[] Raw, byte[] Data) Write(int size)
     {
         for (var left = random.Next(1, 8); left > 0; left--)
         {
-            var share = Math.Max(0, size + dictionary.Length - history.Count) / left;
+            var share = Math.Max(0, size + dictionary.Length - _history.Count) / left;
             WriteBlock(random.OneIn(5) ? 0 : share, isFinal: left == 1);
         }
 
-        return (builder.PadToByte().ToArray(), [.. history[dictionary.Length..]]);
+        return (_builder.PadToByte().ToArray(), [.. _history[dictionary.Length..]]);
     }
 
     private void WriteBlock(int size, bool isFinal)
@@ -29,11 +29,11 @@ internal sealed class UnusualBlocks(Random random, byte[] dictionary)
         {
             case 0:
                 var data = random.Bytes(Math.Min(size, ushort.MaxValue));
-                history.AddRange(data);
-                builder.Stored(data, isFinal);
+                _history.AddRange(data);
+                _builder.Stored(data, isFinal);
                 break;
             case 1:
-                builder.Fixed(NextTokens(size), isFinal);
+                _builder.Fixed(NextTokens(size), isFinal);
                 break;
             default:
                 WriteDynamic(NextTokens(size), isFinal);
@@ -46,7 +46,7 @@ internal sealed class UnusualBlocks(Random random, byte[] dictionary)
         var literals = CodeShapes.Complete(random, tokens.Select(token => token.Symbol).Append(EndOfBlock), 286, maxLength: 15);
         var usedDistances = tokens.Select(token => token.DistanceSymbol).OfType<int>();
         var distances = CodeShapes.Complete(random, usedDistances, random.OneIn(8) ? 32 : 30, maxLength: 15);
-        builder.Dynamic(tokens, DropSomeZeros(literals, keep: 257), DropSomeZeros(distances, keep: 1), isFinal);
+        _builder.Dynamic(tokens, DropSomeZeros(literals, keep: 257), DropSomeZeros(distances, keep: 1), isFinal);
     }
 
     private int[] DropSomeZeros(int[] lengths, int keep) =>
@@ -60,16 +60,16 @@ internal sealed class UnusualBlocks(Random random, byte[] dictionary)
         int? onlyDistance = random.OneIn(6) ? 1 + random.Magnitude(40) : null;
 
         List<Token> tokens = [];
-        for (var end = history.Count + size; history.Count < end;)
+        for (var end = _history.Count + size; _history.Count < end;)
         {
-            if (history.Count >= (onlyDistance ?? 1) && random.NextDouble() < matchShare)
+            if (_history.Count >= (onlyDistance ?? 1) && random.NextDouble() < matchShare)
             {
                 tokens.Add(NextMatch(random.Pick(3, maxLength, random.Next(3, maxLength + 1)), onlyDistance ?? NextDistance()));
             }
             else
             {
-                history.Add(random.Pick<byte>(alphabet));
-                tokens.Add(new(history[^1]));
+                _history.Add(random.Pick<byte>(alphabet));
+                tokens.Add(new(_history[^1]));
             }
         }
 
@@ -79,7 +79,7 @@ internal sealed class UnusualBlocks(Random random, byte[] dictionary)
     // Short distances overlap a vector's width; the farthest reaches the very first byte, or the window's edge.
     private int NextDistance()
     {
-        var farthest = Math.Min(history.Count, WindowSize);
+        var farthest = Math.Min(_history.Count, WindowSize);
         var distance = random.Pick(1, random.Next(1, 66), 1 + random.Magnitude(farthest), farthest - random.Next(40), farthest);
         return Math.Clamp(distance, 1, farthest);
     }
@@ -88,7 +88,7 @@ internal sealed class UnusualBlocks(Random random, byte[] dictionary)
     {
         for (var i = 0; i < length; i++)
         {
-            history.Add(history[^distance]);
+            _history.Add(_history[^distance]);
         }
 
         return length == 258 && random.OneIn(3) ? Token.LongestMatchAsSymbol284(distance) : Token.Match(length, distance);

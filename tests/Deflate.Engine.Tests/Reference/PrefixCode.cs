@@ -6,14 +6,14 @@ internal sealed class PrefixCode
     private const int MaxLength = 15;
 
     // The key is the codeword behind a leading 1, so that codewords of different lengths differ.
-    private readonly Dictionary<int, int> symbols = [];
-    private readonly int longest;
+    private readonly Dictionary<int, int> _symbols = [];
+    private readonly int _longest;
 
     public PrefixCode(int[] lengths)
     {
         Lengths = lengths;
         Codewords = new int[lengths.Length];
-        longest = lengths.Max();
+        _longest = lengths.Max();
         var next = 0;
         for (var length = 1; length <= MaxLength; length++)
         {
@@ -23,7 +23,7 @@ internal sealed class PrefixCode
                 if (lengths[symbol] == length)
                 {
                     Codewords[symbol] = next;
-                    symbols[(1 << length) | next++] = symbol;
+                    _symbols[(1 << length) | next++] = symbol;
                 }
             }
         }
@@ -38,15 +38,15 @@ internal sealed class PrefixCode
     /// <summary>Whether the code is complete, or is a single codeword of one bit.</summary>
     public bool IsUsable { get; }
 
-    public bool IsEmpty => longest == 0;
+    public bool IsEmpty => _longest == 0;
 
     public int Read(BitReader input, DeflateError noCodeword)
     {
         var key = 1;
         int symbol;
-        for (var length = 0; !symbols.TryGetValue(key, out symbol); length++)
+        for (var length = 0; !_symbols.TryGetValue(key, out symbol); length++)
         {
-            input.Require(length < longest, noCodeword);
+            input.Require(length < _longest, noCodeword);
             key = (key * 2) + input.Bits(1);
         }
 

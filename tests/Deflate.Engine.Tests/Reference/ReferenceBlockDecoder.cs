@@ -5,8 +5,8 @@ namespace Deflate.Engine.Tests.Reference;
 /// <summary>RFC 1951 with no thought for speed: a bit at a time in, a byte at a time out, all of it kept.</summary>
 internal sealed class ReferenceBlockDecoder(BitReader input, long maxOutputLength)
 {
-    private ReadOnlyMemory<byte> dictionary;
-    private int streamStart;
+    private ReadOnlyMemory<byte> _dictionary;
+    private int _streamStart;
 
     public List<byte> Output { get; } = [];
 
@@ -16,8 +16,8 @@ internal sealed class ReferenceBlockDecoder(BitReader input, long maxOutputLengt
     /// <summary>Decodes blocks up to the final one, and returns their bytes.</summary>
     public byte[] ReadStream(ReadOnlyMemory<byte> presetDictionary)
     {
-        dictionary = presetDictionary;
-        streamStart = Output.Count;
+        _dictionary = presetDictionary;
+        _streamStart = Output.Count;
         for (var isFinal = false; !isFinal;)
         {
             isFinal = input.Bits(1) == 1;
@@ -35,7 +35,7 @@ internal sealed class ReferenceBlockDecoder(BitReader input, long maxOutputLengt
         }
 
         input.SkipToByte();
-        return [.. Output[streamStart..]];
+        return [.. Output[_streamStart..]];
     }
 
     private void ReadStored()
@@ -94,11 +94,11 @@ internal sealed class ReferenceBlockDecoder(BitReader input, long maxOutputLengt
 
             var length = ReadValue(symbol - FirstLengthSymbol, LengthBase, LengthExtraBits);
             var distance = ReadValue(distances.Read(input, DeflateError.InvalidSymbol), DistanceBase, DistanceExtraBits);
-            input.Require(distance <= Output.Count - streamStart + dictionary.Length, DeflateError.InvalidDistance);
+            input.Require(distance <= Output.Count - _streamStart + _dictionary.Length, DeflateError.InvalidDistance);
             for (var i = 0; i < length; i++)
             {
                 var from = Output.Count - distance;
-                Emit(from >= streamStart ? Output[from] : dictionary.Span[^(streamStart - from)]);
+                Emit(from >= _streamStart ? Output[from] : _dictionary.Span[^(_streamStart - from)]);
             }
         }
     }

@@ -1,4 +1,6 @@
+using System.Buffers;
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Deflate.Engine.Tests.Support;
@@ -15,16 +17,16 @@ internal sealed unsafe partial class GuardedBuffer : IDisposable
 
     private static readonly int PageSize = Environment.SystemPageSize;
 
-    private readonly int capacity;
-    private byte* mapping;
+    private readonly int _capacity;
+    private byte* _mapping;
 
     /// <summary>Maps room for spans of up to <paramref name="minCapacity"/> bytes.</summary>
     public GuardedBuffer(int minCapacity)
     {
-        capacity = ((minCapacity / PageSize) + 1) * PageSize;
+        _capacity = ((minCapacity / PageSize) + 1) * PageSize;
         var mapAnonymous = OperatingSystem.IsLinux() ? 0x20 : 0x1000;
-        mapping = Map(null, MappedLength, NoAccess, MapPrivate | mapAnonymous, -1, 0);
-        if ((nint)mapping == -1 || Protect(mapping + PageSize, (nuint)capacity, ReadWrite) != 0)
+        _mapping = Map(null, MappedLength, NoAccess, MapPrivate | mapAnonymous, -1, 0);
+        if ((nint)_mapping == -1 || Protect(_mapping + PageSize, (nuint)_capacity, ReadWrite) != 0)
         {
             throw new Win32Exception(Marshal.GetLastPInvokeError());
         }
@@ -33,13 +35,13 @@ internal sealed unsafe partial class GuardedBuffer : IDisposable
     /// <summary>Whether this system has mmap and mprotect.</summary>
     public static bool IsSupported => !OperatingSystem.IsWindows();
 
-    private nuint MappedLength => (nuint)(capacity + (2 * PageSize));
+    private nuint MappedLength => (nuint)(_capacity + (2 * PageSize));
 
     /// <summary>A span with one end against a guard page. All spans of one buffer share its memory.</summary>
     public Span<byte> Take(GuardSide side, int length)
     {
-        ObjectDisposedException.ThrowIf(mapping is null, this);
-        var all = new Span<byte>(mapping + PageSize, capacity);
+        ObjectDisposedException.ThrowIf(_mapping is null, this);
+        var all = new Span<byte>(_mapping + PageSize, _capacity);
         return side == GuardSide.Start ? all[..length] : all[^length..];
     }
 
@@ -51,14 +53,21 @@ internal sealed unsafe partial class GuardedBuffer : IDisposable
         return span;
     }
 
+    /// <summary>As <see cref="Place"/>, for an API that keeps the bytes.</summary>
+    public Memory<byte> PlaceMemory(GuardSide side, ReadOnlySpan<byte> bytes)
+    {
+        Place(side, bytes);
+        return new View(this, side, bytes.Length).Memory;
+    }
+
     public void Dispose()
     {
-        if (mapping is not null && Unmap(mapping, MappedLength) != 0)
+        if (_mapping is not null && Unmap(_mapping, MappedLength) != 0)
         {
             throw new Win32Exception(Marshal.GetLastPInvokeError());
         }
 
-        mapping = null;
+        _mapping = null;
     }
 
     [LibraryImport("libc", EntryPoint = "mmap", SetLastError = true)]
@@ -69,4 +78,19 @@ internal sealed unsafe partial class GuardedBuffer : IDisposable
 
     [LibraryImport("libc", EntryPoint = "munmap", SetLastError = true)]
     private static partial int Unmap(void* address, nuint length);
+
+    private sealed class View(GuardedBuffer buffer, GuardSide side, int length) : MemoryManager<byte>
+    {
+        public override Span<byte> GetSpan() => buffer.Take(side, length);
+
+        public override MemoryHandle Pin(int elementIndex = 0) => new(Unsafe.AsPointer(ref MemoryMarshal.GetReference(GetSpan()[elementIndex..])));
+
+        public override void Unpin()
+        {
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+        }
+    }
 }

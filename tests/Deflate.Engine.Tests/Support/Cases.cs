@@ -1,0 +1,24 @@
+namespace Deflate.Engine.Tests.Support;
+
+/// <summary>The rows that many theories share.</summary>
+public static class Cases
+{
+    public static int[] AllLevels { get; } = [.. Enumerable.Range(0, 13)];
+
+    public static DeflateFormat[] AllFormats { get; } = Enum.GetValues<DeflateFormat>();
+
+    public static Api[] AllApis { get; } = Enum.GetValues<Api>();
+
+    /// <summary>The APIs whose caller can ask for a flush.</summary>
+    public static Api[] ApisWithFlush { get; } = [Api.Resumable, Api.PipeAdapter, Api.Stream, Api.StreamAsync];
+
+    public static TheoryData<int> Levels => [.. AllLevels];
+
+    public static TheoryData<DeflateFormat> Formats => [.. AllFormats];
+
+    public static TheoryData<Api> Apis => [.. AllApis];
+
+    public static TheoryData<Api> FlushingApis => [.. ApisWithFlush];
+
+    public static TheoryData<bool> BlockingAndAsync => [false, true];
+}
