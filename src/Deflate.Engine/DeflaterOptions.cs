@@ -6,6 +6,8 @@ public sealed record DeflaterOptions
     /// <summary>The highest <see cref="Level"/>.</summary>
     internal const int MaxLevel = 12;
 
+    internal const int FirstOptimalLevel = 10;
+
     internal static DeflaterOptions Default { get; } = new();
 
     /// <summary>The container to write. The default is <see cref="DeflateFormat.Zlib"/>.</summary>

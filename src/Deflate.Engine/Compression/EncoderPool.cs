@@ -1,4 +1,5 @@
 using Deflate.Engine.Compression.Parsing;
+using Deflate.Engine.Compression.Parsing.Optimal;
 using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression;
@@ -9,6 +10,7 @@ internal static class EncoderPool
     private static readonly BoundedPool<Encoder> Storing = new(PoolLimits.Light, () => new Encoder(new StoringParser()));
     private static readonly BoundedPool<Encoder> SingleProbe = new(PoolLimits.Light, () => new Encoder(new SingleProbeParser()));
     private static readonly BoundedPool<Encoder> Chained = new(PoolLimits.Light, () => new Encoder(new ChainParser()));
+    private static readonly BoundedPool<Encoder> Optimal = new(PoolLimits.Heavy, () => new Encoder(new OptimalParser()));
 
     public static Encoder Rent(DeflaterOptions options)
     {
@@ -28,6 +30,7 @@ internal static class EncoderPool
     {
         0 => Storing,
         1 => SingleProbe,
-        _ => Chained,
+        < DeflaterOptions.FirstOptimalLevel => Chained,
+        _ => Optimal,
     };
 }

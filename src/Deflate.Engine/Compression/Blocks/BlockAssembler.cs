@@ -19,6 +19,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     private readonly DynamicCode _code = new();
     private SizeBound _bound;
     private bool _onlyStores;
+    private bool _isThorough;
 
     // The open block's tokens run from here to the chunk's start. Those before belong to the block being written.
     private int _firstToken;
@@ -39,6 +40,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     public void Reset(int position, int level)
     {
         _onlyStores = level == 0;
+        _isThorough = level >= DeflaterOptions.FirstOptimalLevel;
         _bound = default;
         _start = _end = position;
         Chunk.Start = Chunk.End = 0;
@@ -76,13 +78,12 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     {
         if (TokenCount > 0)
         {
-            _merged.Clear();
-            _merged.Add(_block);
+            _merged.CopyFrom(_block);
             _merged.Add(Chunk.Histogram);
-            int mergedBits = Entropy.Bits(_merged);
-            int chunkBits = Entropy.Bits(Chunk.Histogram);
-            int blockBits = _blockBits < 0 ? Entropy.Bits(_block) : _blockBits;
-            bool isSplit = mergedBits - blockBits - chunkBits > SplitBits && TryEmit(Boundary.None, isOptional: true);
+            int mergedBits = Estimate(_merged);
+            int chunkBits = Estimate(Chunk.Histogram);
+            int blockBits = _blockBits < 0 ? Estimate(_block) : _blockBits;
+            bool isSplit = mergedBits - blockBits - chunkBits > (_isThorough ? 0 : SplitBits) && TryEmit(Boundary.None, isOptional: true);
             _blockBits = isSplit ? chunkBits : mergedBits;
         }
 
@@ -138,10 +139,26 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
         return true;
     }
 
+    /// <summary>The optimal parser's chunks are whole blocks, so their real codes and headers can be compared.</summary>
+    private int Estimate(Histogram histogram)
+    {
+        if (!_isThorough)
+        {
+            return Entropy.Bits(histogram);
+        }
+
+        ref int ends = ref histogram.Counts[Alphabet.EndOfBlock];
+        int endsBefore = ends;
+        ends = 1;
+        int bits = BlockWriter.BlockHeaderBits + Math.Min(_code.Build(histogram, isThorough: false), histogram.FixedCodeBits);
+        ends = endsBefore;
+        return bits;
+    }
+
     private int PlanCompressed(out bool isDynamic)
     {
         int fixedBits = _block.FixedCodeBits;
-        int dynamicBits = _code.Build(_block);
+        int dynamicBits = _code.Build(_block, _isThorough);
         isDynamic = dynamicBits < fixedBits;
         return BlockWriter.BlockHeaderBits + Math.Min(dynamicBits, fixedBits) + _block.ExtraBits;
     }
@@ -150,7 +167,6 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     {
         _firstToken = Chunk.Start;
         _blockBits = -1;
-        _block.Clear();
-        _block.Counts[Alphabet.EndOfBlock] = 1;
+        _block.BeginBlock();
     }
 }

@@ -50,12 +50,11 @@ internal sealed class Chunk(int tokenCapacity)
         {
             uint token = Tokens[--End];
             Histogram.Count(token, -1);
-            position -= Token.IsLiteral(token) ? 1 : Token.Length(token);
+            position -= Token.ByteLength(token);
             int length = window.End - position;
             if (length >= Alphabet.MinMatch)
             {
-                int distance = Token.Distance(token);
-                Add(Token.Match(length, distance, Alphabet.DistanceSymbol(distance)));
+                Add(Token.WithLength(token, length));
                 return window.End;
             }
 

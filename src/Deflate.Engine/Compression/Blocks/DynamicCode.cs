@@ -5,18 +5,23 @@ namespace Deflate.Engine.Compression.Blocks;
 /// <summary>The Huffman codes for one block, and the header that describes them.</summary>
 internal sealed class DynamicCode
 {
+    private CodeOptimizer? _optimizer;
+
     /// <summary>Laid out like a <see cref="Histogram"/>.</summary>
     public byte[] Lengths { get; } = new byte[Histogram.Size];
 
     public DynamicHeader Header { get; } = new();
 
     /// <summary>Builds the codes, and returns the bits of the header and the codewords.</summary>
-    public int Build(Histogram histogram)
+    /// <param name="histogram">The block's symbols, its end included.</param>
+    /// <param name="isThorough">Whether to spend a hundred times as long on saving a few bytes.</param>
+    public int Build(Histogram histogram, bool isThorough)
     {
         ReadOnlySpan<int> counts = histogram.Counts;
         Span<byte> lengths = Lengths;
-        return HuffmanBuilder.Build(counts[..Histogram.DistanceStart], Alphabet.MaxCodeLength, lengths[..Histogram.DistanceStart])
+        int bits = HuffmanBuilder.Build(counts[..Histogram.DistanceStart], Alphabet.MaxCodeLength, lengths[..Histogram.DistanceStart])
             + HuffmanBuilder.Build(counts[Histogram.DistanceStart..], Alphabet.MaxCodeLength, lengths[Histogram.DistanceStart..])
             + Header.Plan(lengths);
+        return isThorough ? (_optimizer ??= new CodeOptimizer()).Improve(histogram, lengths, Header, bits) : bits;
     }
 }

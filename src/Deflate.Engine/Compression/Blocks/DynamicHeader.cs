@@ -9,7 +9,7 @@ namespace Deflate.Engine.Compression.Blocks;
 internal sealed class DynamicHeader
 {
     /// <summary>An item is a precode symbol, with its extra bits above it.</summary>
-    public const int ItemShift = 8;
+    private const int ItemShift = 8;
 
     private const int PrecodeSlots = 32;
     private const int NoLength = byte.MaxValue;
@@ -26,6 +26,8 @@ internal sealed class DynamicHeader
 
     /// <summary>The two codes' lengths back to back, without the unused symbols at their ends.</summary>
     public ReadOnlySpan<byte> Lengths => _lengths.AsSpan(1, _litLenCount + _distanceCount);
+
+    public int LitLenCount => _litLenCount;
 
     public ReadOnlySpan<byte> PrecodeLengths => _precodeLengths;
 
@@ -125,6 +127,10 @@ internal sealed class DynamicHeader
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ushort RepeatItem(int symbol, int run) =>
         (ushort)(symbol | ((run - (symbol == Alphabet.RepeatZeroLong ? 11 : 3)) << ItemShift));
+
+    /// <summary>The number of lengths that an item sends.</summary>
+    public static int RunOf(ushort item) =>
+        (byte)item < Alphabet.RepeatPrevious ? 1 : (item >> ItemShift) + ((byte)item == Alphabet.RepeatZeroLong ? 11 : 3);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int PlanPrecode()

@@ -36,6 +36,24 @@ internal sealed class Histogram
 
     public void Clear() => Counts.AsSpan().Clear();
 
+    /// <summary>Clears all but the one end-of-block symbol that every block has.</summary>
+    public void BeginBlock()
+    {
+        Clear();
+        Counts[Alphabet.EndOfBlock] = 1;
+    }
+
+    public void CopyFrom(Histogram other) => other.Counts.CopyTo(Counts.AsSpan());
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Count(ReadOnlySpan<uint> tokens)
+    {
+        foreach (uint token in tokens)
+        {
+            Count(token, 1);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(Histogram other)
     {

@@ -30,5 +30,9 @@ internal static class Token
 
     public static int Length(uint token) => (int)Index(token) - FirstLengthIndex + Alphabet.MinMatch;
 
+    public static int ByteLength(uint token) => IsLiteral(token) ? 1 : Length(token);
+
+    public static uint WithLength(uint match, int length) => (uint)(match + length - Length(match));
+
     public static int Distance(uint token) => (int)DistanceOffset(token) + 1;
 }

@@ -1,0 +1,84 @@
+using Deflate.Engine.Compression.Blocks;
+using Deflate.Engine.Compression.Matching;
+
+namespace Deflate.Engine.Compression.Parsing.Optimal;
+
+/// <summary>Improves one block's tokens: the best path depends on the prices, and the prices on the path.</summary>
+internal sealed class BlockOptimizer(MatchCache cache, int maxPositions)
+{
+    // Below this many bytes a block may be too short to pay for a code of its own.
+    private const int FixedCodeLimit = 2048;
+
+    // Blocks of up to this many bytes get the passes several times over: each costs little, and a byte saved counts for more.
+    private const int SmallBlock = 20000;
+    private const int SmallFactor = 2;
+
+    private static readonly byte[] FixedLengths = [.. Enumerable.Range(0, Histogram.Size).Select(s => (byte)Histogram.FixedCodeLengthOf(s))];
+
+    private readonly PathFinder _paths = new(cache, maxPositions);
+    private readonly uint[] _trial = GC.AllocateUninitializedArray<uint>(maxPositions);
+    private readonly CostModel _costs = new();
+    private readonly Histogram _histogram = new();
+    private readonly Histogram _bestHistogram = new();
+    private readonly DynamicCode _code = new();
+    private int _bestBits;
+    private int _bestCount;
+
+    /// <summary>Writes the best tokens found for <c>segment[start..end]</c>, and returns their number.</summary>
+    /// <param name="segment">The bytes that the cache was filled for.</param>
+    /// <param name="start">The block's first byte.</param>
+    /// <param name="end">The byte after its last.</param>
+    /// <param name="seed">Tokens for the same bytes, which the result is never worse than.</param>
+    /// <param name="passes">The most passes at estimated prices.</param>
+    /// <param name="polish">Whether to go on from there at the prices of real codes.</param>
+    /// <param name="best">Takes the result.</param>
+    public int Optimize(ReadOnlySpan<byte> segment, int start, int end, ReadOnlySpan<uint> seed, int passes, bool polish, Span<uint> best)
+    {
+        _bestBits = int.MaxValue;
+        _histogram.BeginBlock();
+        _histogram.Count(seed);
+        Offer(seed, best);
+
+        passes *= end - start <= SmallBlock ? SmallFactor : 1;
+        for (int pass = 0, idle = 0; pass < passes && idle < 2; pass++)
+        {
+            _costs.Estimate(_histogram);
+            idle = Try(segment, start, end, best) ? 0 : idle + 1;
+        }
+
+        for (int pass = 0; polish && pass < passes; pass++)
+        {
+            _code.Build(_bestHistogram, isThorough: true);
+            _costs.Adopt(_code.Lengths);
+            if (!Try(segment, start, end, best))
+            {
+                break;
+            }
+        }
+
+        if (polish && end - start < FixedCodeLimit)
+        {
+            _costs.Adopt(FixedLengths);
+            Try(segment, start, end, best);
+        }
+
+        return _bestCount;
+    }
+
+    private bool Try(ReadOnlySpan<byte> segment, int start, int end, Span<uint> best) =>
+        Offer(_trial.AsSpan(0, _paths.Find(segment, start, end, _costs, _trial, _histogram)), best);
+
+    private bool Offer(ReadOnlySpan<uint> tokens, Span<uint> best)
+    {
+        int bits = Math.Min(_code.Build(_histogram, isThorough: false), _histogram.FixedCodeBits) + _histogram.ExtraBits;
+        if (bits >= _bestBits)
+        {
+            return false;
+        }
+
+        (_bestBits, _bestCount) = (bits, tokens.Length);
+        tokens.CopyTo(best);
+        _bestHistogram.CopyFrom(_histogram);
+        return true;
+    }
+}

@@ -1,0 +1,117 @@
+using Deflate.Engine.Compression.Blocks;
+using Deflate.Engine.Compression.Matching;
+using Deflate.Engine.Format;
+
+namespace Deflate.Engine.Compression.Parsing.Optimal;
+
+/// <summary>
+/// Levels 10 to 12: finds all matches for a segment, then takes turns at searching for block boundaries and for each
+/// block's cheapest path. Each block is handed on as one chunk.
+/// </summary>
+internal sealed class OptimalParser : Parser
+{
+    // Longer segments force fewer block boundaries, at 36 bytes of state for each byte.
+    private const int SegmentUnits = 4;
+    private const int MaxPositions = (SegmentUnits * InputWindow.SlideUnit) + Alphabet.MaxDistance + InputWindow.Lookahead;
+
+    // The first guess at a path takes only matches this long. From a guess with too many short matches the passes never
+    // learn how cheap literals could be.
+    private const int SeedMinMatch = 5;
+
+    private readonly MatchCache _cache = new(MaxPositions);
+    private readonly BoundarySearch _boundaries = new();
+    private readonly BlockOptimizer _optimizer;
+    private readonly int[] _tokenCuts = new int[BoundarySearch.MaxCells + 1];
+    private readonly int[] _byteCuts = new int[BoundarySearch.MaxCells + 1];
+    private uint[] _tokens = GC.AllocateUninitializedArray<uint>(MaxPositions);
+    private uint[] _nextTokens = GC.AllocateUninitializedArray<uint>(MaxPositions);
+    private int _rounds;
+    private int _passes;
+    private int _blockCount;
+    private int _nextBlock;
+
+    public OptimalParser() => _optimizer = new BlockOptimizer(_cache, MaxPositions);
+
+    public override int WindowUnits => SegmentUnits;
+
+    public override int TokenCapacity => BlockAssembler.FullBlockTokens + MaxPositions;
+
+    public override void Reset(int level, InputWindow window, int position, int streamEnd)
+    {
+        (int depth, _rounds, _passes) = level switch
+        {
+            10 => (48, 1, 2),
+            11 => (128, 2, 2),
+            _ => (400, 3, 3),
+        };
+        _cache.Reset(depth, streamEnd);
+        _blockCount = _nextBlock = 0;
+    }
+
+    public override void Slide(int length) => _cache.Slide(length);
+
+    public override int Parse(InputWindow window, int position, int limit, Chunk chunk)
+    {
+        if (_nextBlock == _blockCount)
+        {
+            Plan(window.Buffer.AsSpan(position, _cache.Fill(window, position, limit)));
+        }
+
+        int block = _nextBlock++;
+        foreach (uint token in _tokens.AsSpan(_tokenCuts[block].._tokenCuts[block + 1]))
+        {
+            chunk.Add(token);
+        }
+
+        return position + _byteCuts[block + 1] - _byteCuts[block];
+    }
+
+    private void Plan(ReadOnlySpan<byte> segment)
+    {
+        int tokenCount = Guess(segment);
+        for (int round = 1; round <= _rounds; round++)
+        {
+            _blockCount = _boundaries.Find(_tokens.AsSpan(0, tokenCount), _tokenCuts);
+            tokenCount = 0;
+            for (int block = 0, seedStart = 0; block < _blockCount; block++)
+            {
+                ReadOnlySpan<uint> seed = _tokens.AsSpan(seedStart.._tokenCuts[block + 1]);
+                seedStart += seed.Length;
+                _byteCuts[block + 1] = _byteCuts[block] + ByteLength(seed);
+                tokenCount += _optimizer.Optimize(
+                    segment, _byteCuts[block], _byteCuts[block + 1], seed, _passes, polish: round == _rounds, _nextTokens.AsSpan(tokenCount));
+                _tokenCuts[block + 1] = tokenCount;
+            }
+
+            (_tokens, _nextTokens) = (_nextTokens, _tokens);
+        }
+
+        _nextBlock = 0;
+    }
+
+    private int Guess(ReadOnlySpan<byte> segment)
+    {
+        int count = 0;
+        for (int position = 0; position < segment.Length;)
+        {
+            int end = _cache.Starts[position + 1];
+            uint longest = end > _cache.Starts[position] ? _cache.Matches[end - 1] : 0;
+            int length = longest == 0 ? 0 : Math.Min(Token.Length(longest), segment.Length - position);
+            _tokens[count++] = length < SeedMinMatch ? segment[position] : Token.WithLength(longest, length);
+            position += length < SeedMinMatch ? 1 : length;
+        }
+
+        return count;
+    }
+
+    private static int ByteLength(ReadOnlySpan<uint> tokens)
+    {
+        int length = 0;
+        foreach (uint token in tokens)
+        {
+            length += Token.ByteLength(token);
+        }
+
+        return length;
+    }
+}
