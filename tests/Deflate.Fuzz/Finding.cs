@@ -1,0 +1,14 @@
+using System.Runtime.CompilerServices;
+
+namespace Deflate.Fuzz;
+
+internal static class Finding
+{
+    public static void Unless(bool condition, [CallerArgumentExpression(nameof(condition))] string? text = null)
+    {
+        if (!condition)
+        {
+            throw new InvalidOperationException($"This does not hold: {text}");
+        }
+    }
+}

@@ -1,0 +1,53 @@
+using Deflate.Fuzz;
+using SharpFuzz;
+
+if (args is not [var name and ("decoder" or "roundtrip" or "negotiation"), "fuzz" or "seeds" or "replay", ..])
+{
+    Console.Error.WriteLine("Usage: Deflate.Fuzz decoder|roundtrip|negotiation fuzz | seeds FOLDER | replay FILE...");
+    return 2;
+}
+
+// Instrumented code crashes if it runs before the fuzzer has mapped its counters, so nothing is built before it is used.
+var target = new Lazy<ITarget>(() => name switch
+{
+    "decoder" => new DecoderTarget(),
+    "roundtrip" => new RoundTripTarget(),
+    _ => new NegotiationTarget(),
+});
+
+switch (args[1..])
+{
+    case ["seeds", var folder]:
+        Directory.CreateDirectory(folder);
+        foreach (var (index, seed) in target.Value.Seeds(new Random(1)).Index())
+        {
+            File.WriteAllBytes(Path.Combine(folder, $"{index:D3}"), seed);
+        }
+
+        return 0;
+    case ["replay", .. var files]:
+        return Array.FindAll(files, Fails).Length == 0 ? 0 : 1;
+    default:
+        // In a child process, so that a guard page or a hang ends one run and not the session.
+        Fuzzer.OutOfProcess.Run(stream =>
+        {
+            var input = new MemoryStream();
+            stream.CopyTo(input);
+            target.Value.Run(input.ToArray());
+        });
+        return 0;
+}
+
+bool Fails(string file)
+{
+    try
+    {
+        target.Value.Run(File.ReadAllBytes(file));
+        return false;
+    }
+    catch (Exception finding)
+    {
+        Console.WriteLine($"{file}\n{finding}\n");
+        return true;
+    }
+}
