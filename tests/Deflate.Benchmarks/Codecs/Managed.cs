@@ -1,0 +1,78 @@
+using System.IO.Compression;
+using Deflate.Engine;
+using ICSharpCode.SharpZipLib.Zip.Compression.Streams;
+using SharpDeflater = ICSharpCode.SharpZipLib.Zip.Compression.Deflater;
+
+namespace Deflate.Benchmarks.Codecs;
+
+/// <summary>The codecs with a .NET API. All but Brotli write zlib, so each pays for a checksum.</summary>
+internal static class Managed
+{
+    private const int Piece = 16 * 1024;
+
+    private static readonly InflaterOptions Zlib = new() { Format = DeflateFormat.Zlib };
+
+    public static Codec OursInflateStream { get; } = Reading("Deflate stream", input => new InflaterStream(input, Zlib));
+
+    public static Codec OursInflate { get; } = new("Deflate one-shot", (input, output) =>
+        DeflateCodec.TryDecompress(input, output, out int written, Zlib) ? written : -1);
+
+    public static Codec BclInflate { get; } = Reading("BCL", Unzlib);
+
+    public static Codec SharpZipLibInflate { get; } = Reading("SharpZipLib", input => new InflaterInputStream(input));
+
+    public static Stream Unzlib(Stream input) => new ZLibStream(input, CompressionMode.Decompress);
+
+    public static Codec OursStream(int level)
+    {
+        var options = new DeflaterOptions { Level = level };
+        return Writing($"Deflate {level} stream", output => new DeflaterStream(output, options, leaveOpen: true), Unzlib);
+    }
+
+    public static Codec Ours(int level)
+    {
+        var options = new DeflaterOptions { Level = level };
+        return new($"Deflate {level} one-shot", (input, output) => DeflateCodec.TryCompress(input, output, out int written, options) ? written : -1, Unzlib);
+    }
+
+    public static Codec Bcl(int level)
+    {
+        var options = new ZLibCompressionOptions { CompressionLevel = level };
+        return Writing($"BCL {level}", output => new ZLibStream(output, options, leaveOpen: true), Unzlib);
+    }
+
+    public static Codec Brotli(int quality)
+    {
+        var options = new BrotliCompressionOptions { Quality = quality };
+        return Writing($"Brotli {quality}", output => new BrotliStream(output, options, leaveOpen: true), input => new BrotliStream(input, CompressionMode.Decompress));
+    }
+
+    public static Codec SharpZipLib(int level) =>
+        Writing($"SharpZipLib {level}", output => new DeflaterOutputStream(output, new SharpDeflater(level), Piece) { IsStreamOwner = false }, Unzlib);
+
+    private static Codec Writing(string name, Func<Stream, Stream> open, Func<Stream, Stream> undo) => new(name, (input, output) =>
+    {
+        var target = new MemoryStream(output);
+        using (Stream stream = open(target))
+        {
+            for (int i = 0; i < input.Length; i += Piece)
+            {
+                stream.Write(input, i, Math.Min(Piece, input.Length - i));
+            }
+        }
+
+        return (int)target.Position;
+    }, undo);
+
+    private static Codec Reading(string name, Func<Stream, Stream> open) => new(name, (input, output) =>
+    {
+        using Stream stream = open(new MemoryStream(input));
+        int total = 0;
+        for (int read; (read = stream.Read(output, total, Math.Min(Piece, output.Length - total))) > 0;)
+        {
+            total += read;
+        }
+
+        return total;
+    });
+}
