@@ -1,0 +1,60 @@
+using System.Globalization;
+using System.Text;
+using Deflate.Engine;
+
+namespace Deflate.Api.Downloads;
+
+/// <summary>Names a result after its upload: a.txt becomes a.txt.gz, and back.</summary>
+internal static class DownloadName
+{
+    private const string Fallback = "data";
+
+    // Leaves room for an extension within the 255 bytes that file systems allow.
+    private const int MaxBytes = 240;
+
+    private static readonly (string Compressed, string Decoded)[] Extensions =
+        [(".gz", ""), (".gzip", ""), (".zz", ""), (".zlib", ""), (".deflate", ""), (".tgz", ".tar"), (".svgz", ".svg")];
+
+    public static string Compressed(string? uploadName, DeflateFormat format) => (Clean(uploadName) ?? Fallback) + format switch
+    {
+        DeflateFormat.Gzip => ".gz",
+        DeflateFormat.Zlib => ".zz",
+        _ => ".deflate",
+    };
+
+    public static string Decompressed(string? uploadName)
+    {
+        var name = Clean(uploadName) ?? Fallback;
+        foreach (var (compressed, decoded) in Extensions)
+        {
+            if (name.EndsWith(compressed, StringComparison.OrdinalIgnoreCase))
+            {
+                return (Clean(name[..^compressed.Length]) ?? Fallback) + decoded;
+            }
+        }
+
+        return name + ".out";
+    }
+
+    /// <summary>Drops folders, and replaces what a file system refuses or what would disguise the extension.</summary>
+    private static string? Clean(string? name)
+    {
+        var runes = new List<Rune>();
+        foreach (var rune in name.AsSpan(name.AsSpan().LastIndexOfAny('/', '\\') + 1).Trim().EnumerateRunes())
+        {
+            var isUnsafe = Rune.GetUnicodeCategory(rune) is UnicodeCategory.Control or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator ||
+                rune.Value is '"' or '*' or ':' or '<' or '>' or '?' or '|' or (>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069);
+            runes.Add(isUnsafe ? new Rune('_') : rune);
+        }
+
+        // A name that is too long keeps its end, where the extension is.
+        var start = runes.Count;
+        for (var bytes = 0; start > 0 && (bytes += runes[start - 1].Utf8SequenceLength) <= MaxBytes;)
+        {
+            start--;
+        }
+
+        var clean = string.Concat(runes.Skip(start));
+        return clean.AsSpan().ContainsAnyExcept('.') ? clean : null;
+    }
+}

@@ -1,0 +1,104 @@
+using System.IO.Pipelines;
+using System.Threading.RateLimiting;
+
+namespace Deflate.Api.Downloads;
+
+/// <summary>Holds a result until it is known to be whole: its last part in memory, and the rest in a temporary file.</summary>
+internal sealed class Spool(SpoolSpace space) : PipeWriter, IDisposable
+{
+    /// <summary>A result shorter than this never touches the disk; every running job may hold this much.</summary>
+    public const int MemoryBytes = 512 * 1024;
+
+    private const int SegmentBytes = 64 * 1024;
+
+    private readonly Pipe _memory = new(new PipeOptions(pauseWriterThreshold: 0, minimumSegmentSize: SegmentBytes, useSynchronizationContext: false));
+    private readonly List<RateLimitLease> _reservations = [];
+    private FileStream? _file;
+    private long _fileLength;
+
+    public long Length { get; private set; }
+
+    /// <summary>Opens a private file that goes when it is closed, even if the process is killed.</summary>
+    public static FileStream CreateFile(string folder)
+    {
+        var path = Path.Combine(Directory.CreateDirectory(folder).FullName, $"deflate-{Guid.NewGuid():N}.tmp");
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.ReadWrite, BufferSize = 0, Options = FileOptions.Asynchronous };
+        if (OperatingSystem.IsWindows())
+        {
+            options.Options |= FileOptions.DeleteOnClose;
+            return new FileStream(path, options);
+        }
+
+        options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        var file = new FileStream(path, options);
+        File.Delete(path);
+        return file;
+    }
+
+    public override Memory<byte> GetMemory(int sizeHint = 0) => _memory.Writer.GetMemory(sizeHint);
+
+    public override Span<byte> GetSpan(int sizeHint = 0) => _memory.Writer.GetSpan(sizeHint);
+
+    public override void Advance(int bytes)
+    {
+        _memory.Writer.Advance(bytes);
+        Length += bytes;
+    }
+
+    public override ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default) =>
+        Length - _fileLength < MemoryBytes ? default : SpillAsync(cancellationToken);
+
+    public override void CancelPendingFlush() => throw new NotSupportedException();
+
+    public override void Complete(Exception? exception = null) => _memory.Writer.Complete(exception);
+
+    /// <summary>Ends the writing, and sends all that was written.</summary>
+    public async Task SendAsync(PipeWriter destination, CancellationToken cancellationToken)
+    {
+        Complete();
+        for (long sent = 0; sent < _fileLength;)
+        {
+            var read = await RandomAccess.ReadAsync(_file!.SafeFileHandle, destination.GetMemory(SegmentBytes), sent, cancellationToken);
+            sent += read > 0 ? read : throw new EndOfStreamException("The spool file has been cut short.");
+            destination.Advance(read);
+            await destination.FlushAsync(cancellationToken);
+        }
+
+        await _memory.Reader.CopyToAsync(destination, cancellationToken);
+    }
+
+    public void Dispose()
+    {
+        _memory.Writer.Complete();
+        _memory.Reader.Complete();
+        _file?.Dispose();
+        _reservations.ForEach(reservation => reservation.Dispose());
+    }
+
+    private async ValueTask<FlushResult> SpillAsync(CancellationToken cancellationToken)
+    {
+        while ((long)_reservations.Count * SpoolSpace.Step < Length)
+        {
+            _reservations.Add(await space.ReserveAsync(_reservations.Count, cancellationToken));
+        }
+
+        await _memory.Writer.FlushAsync(cancellationToken);
+        var buffer = (await _memory.Reader.ReadAsync(cancellationToken)).Buffer;
+        try
+        {
+            _file ??= CreateFile(space.Folder);
+            foreach (var segment in buffer)
+            {
+                await _file.WriteAsync(segment, cancellationToken);
+            }
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            throw space.DiskFailed(e);
+        }
+
+        _fileLength = Length;
+        _memory.Reader.AdvanceTo(buffer.End);
+        return default;
+    }
+}

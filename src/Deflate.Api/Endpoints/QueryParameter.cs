@@ -1,0 +1,56 @@
+using Deflate.Api.Problems;
+using Deflate.Engine;
+
+namespace Deflate.Api.Endpoints;
+
+/// <summary>A query parameter with a closed list of values. Parsing, errors and the OpenAPI document all follow it.</summary>
+internal sealed record QueryParameter(string Name, string Description, IReadOnlyList<string> Values, string? Default)
+{
+    public static QueryParameter Stream { get; } = new(
+        "stream",
+        "Answer while reading, and break the connection on a late error. Only for clients that read while they send; browsers do not.",
+        ["false", "true"],
+        "false");
+
+    /// <summary>Whether the values are the server's secrets, which the public document must not list.</summary>
+    public bool IsPrivate { get; init; }
+
+    public static QueryParameter Dictionary(string description, IReadOnlyList<string> names) =>
+        new("dictionary", description, names, null) { IsPrivate = true };
+
+    /// <summary>Refuses a name that the route does not take, since a misspelt one would silently mean the default.</summary>
+    public static void RefuseOthers(IQueryCollection query, IReadOnlyList<QueryParameter> known)
+    {
+        if (query.Keys.FirstOrDefault(key => !known.Any(parameter => Matches(parameter.Name, key))) is { } unknown)
+        {
+            string[] names = [.. known.Select(parameter => parameter.Name)];
+            throw ProblemException.InvalidParameter($"This route has no parameter '{unknown}'. It takes: {string.Join(", ", names)}.", names);
+        }
+    }
+
+    /// <summary>The format that a value of <c>format</c> names; null for <c>auto</c>.</summary>
+    public static DeflateFormat? ToFormat(string? value) => value switch
+    {
+        "zlib" or "deflate" => DeflateFormat.Zlib,
+        "gzip" => DeflateFormat.Gzip,
+        "raw" => DeflateFormat.Raw,
+        _ => null,
+    };
+
+    /// <summary>Returns the given value as <see cref="Values"/> spells it, or the default if none is given.</summary>
+    public string? Read(IQueryCollection query)
+    {
+        // A parameter given twice reads as "a,b", which is no valid value.
+        var given = query[Name].ToString();
+        if (given.Length == 0)
+        {
+            return Default;
+        }
+
+        return Values.FirstOrDefault(value => Matches(value, given)) ?? throw ProblemException.InvalidParameter(
+            $"'{given}' is not a valid {Name}. " + (Values.Count == 0 ? "This service has none." : $"Use one of: {string.Join(", ", Values)}."),
+            Values);
+    }
+
+    private static bool Matches(string known, string given) => known.Equals(given, StringComparison.OrdinalIgnoreCase);
+}

@@ -1,0 +1,48 @@
+using Deflate.Api.Configuration;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.Extensions.Options;
+
+namespace Deflate.Api.Hosting;
+
+/// <summary>Loads the settings, and applies those that belong to the server.</summary>
+internal static class ServerSetup
+{
+    public const string DefaultUrl = "http://localhost:8080";
+
+    public static void ConfigureServer(this WebApplicationBuilder builder)
+    {
+        string[] addressKeys = [WebHostDefaults.ServerUrlsKey, WebHostDefaults.HttpPortsKey, WebHostDefaults.HttpsPortsKey];
+        if (addressKeys.All(key => string.IsNullOrEmpty(builder.Configuration[key])) && !builder.Configuration.GetSection("Kestrel:Endpoints").Exists())
+        {
+            builder.WebHost.UseUrls(DefaultUrl);
+        }
+
+        builder.Services.AddSingleton<IValidateOptions<ServiceOptions>, ServiceOptionsValidator>();
+        builder.Services.AddOptions<ServiceOptions>().Configure<IConfiguration>(Bind);
+        builder.Services.AddOptions<HostOptions>().Configure<IOptions<ServiceOptions>>(
+            (host, service) => host.ShutdownTimeout = service.Value.ShutdownTimeout);
+        builder.Services.AddOptions<KestrelServerOptions>().Configure<IOptions<ServiceOptions>>((kestrel, service) =>
+        {
+            // Jobs count their own uploads. Kestrel would count chunk framing too, and hang up on a client that is
+            // still sending before that client has seen the 413.
+            kestrel.Limits.MaxRequestBodySize = null;
+            kestrel.Limits.MinRequestBodyDataRate = kestrel.Limits.MinResponseDataRate =
+                new MinDataRate(service.Value.MinBytesPerSecond, service.Value.ClientTimeout);
+            kestrel.Limits.RequestHeadersTimeout = service.Value.ClientTimeout;
+            kestrel.AddServerHeader = false;
+        });
+    }
+
+    private static void Bind(ServiceOptions options, IConfiguration configuration)
+    {
+        try
+        {
+            // A misspelt ApiKey or limit must not be ignored.
+            configuration.GetSection(ServiceOptions.Section).Bind(options, binder => binder.ErrorOnUnknownConfiguration = true);
+        }
+        catch (InvalidOperationException e)
+        {
+            throw new OptionsValidationException(Options.DefaultName, typeof(ServiceOptions), [e.Message]);
+        }
+    }
+}

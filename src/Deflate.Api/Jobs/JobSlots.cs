@@ -1,0 +1,40 @@
+using System.Threading.RateLimiting;
+using Deflate.Api.Configuration;
+using Deflate.Api.Problems;
+using Microsoft.Extensions.Options;
+
+namespace Deflate.Api.Jobs;
+
+/// <summary>Bounds the jobs that run at once, and shares the cores among them.</summary>
+internal sealed class JobSlots : IDisposable
+{
+    // Each thread of a parallel job holds megabytes of buffers, so this bounds a job's memory on a large machine.
+    private const int MaxThreadsPerJob = 8;
+
+    private readonly WaitingLine _line;
+
+    public JobSlots(IOptions<ServiceOptions> options)
+    {
+        var (jobs, cores) = (options.Value.MaxConcurrentJobs, Environment.ProcessorCount);
+        _line = new WaitingLine(jobs, options.Value.MaxQueuedJobs, options.Value.QueueTimeout);
+
+        // Jobs compute on pool threads, and past its minimum the pool grows by only a thread or two a second. With
+        // a thread for every job, for every share of ThreadsForNewJob (under 4 a core in all) and some to spare,
+        // /healthz never queues behind them. Threads are still made only when needed.
+        ThreadPool.GetMinThreads(out var workers, out var completions);
+        ThreadPool.SetMinThreads(Math.Max(workers, (int)Math.Min(2L * jobs + 5 * cores, short.MaxValue)), completions);
+    }
+
+    public long Running => _line.Taken;
+
+    public long Queued => _line.Waiting;
+
+    /// <summary>An equal share of the cores among the jobs now running.</summary>
+    public int ThreadsForNewJob => (int)Math.Clamp(Environment.ProcessorCount / Math.Max(1, Running), 1, MaxThreadsPerJob);
+
+    public async ValueTask<RateLimitLease> EnterAsync(CancellationToken cancellationToken) =>
+        await _line.TryEnterAsync(cancellationToken)
+        ?? throw ProblemException.Unavailable("busy", "The service is running as many jobs as it may. Try again shortly.");
+
+    public void Dispose() => _line.Dispose();
+}

@@ -1,0 +1,110 @@
+using System.Text.Json.Nodes;
+using Deflate.Api.Endpoints;
+using Deflate.Api.Jobs;
+using Deflate.Api.Problems;
+using Deflate.Engine;
+using Microsoft.OpenApi;
+using Swashbuckle.AspNetCore.SwaggerGen;
+
+namespace Deflate.Api.OpenApi;
+
+/// <summary>Describes what the routes read and write by hand: their query, body, headers and errors.</summary>
+internal sealed class JobOperationFilter : IOperationFilter
+{
+    public static OpenApiSchema Binary() => new() { Type = JsonSchemaType.String, Format = "binary" };
+
+    public void Apply(OpenApiOperation operation, OperationFilterContext context)
+    {
+        operation.Parameters = [.. context.ApiDescription.ActionDescriptor.EndpointMetadata.OfType<QueryParameter>().Select(Describe)];
+        operation.RequestBody = new OpenApiRequestBody
+        {
+            Required = true,
+            Description = "A form with one file, or the data itself under any other Content-Type.",
+            Content = new Dictionary<string, OpenApiMediaType>
+            {
+                ["multipart/form-data"] = new()
+                {
+                    Schema = new OpenApiSchema
+                    {
+                        Type = JsonSchemaType.Object,
+                        Properties = new Dictionary<string, IOpenApiSchema> { ["file"] = Binary() },
+                        Required = new HashSet<string> { "file" },
+                    },
+                },
+                ["application/octet-stream"] = new() { Schema = Binary() },
+            },
+        };
+
+        var responses = operation.Responses!;
+        if (operation.OperationId != "inspect")
+        {
+            ((OpenApiResponse)responses["200"]).Headers = new Dictionary<string, IOpenApiHeader>
+            {
+                ["Content-Disposition"] = Header("A file name that fits the upload's.", JsonSchemaType.String),
+                [Job.UncompressedLengthHeader] = Header("The uncompressed size in bytes. Absent with stream=true.", JsonSchemaType.Integer),
+                [Job.CompressedLengthHeader] = Header("The compressed size in bytes. Absent with stream=true.", JsonSchemaType.Integer),
+                [Job.FormatHeader] = Header("zlib, gzip or raw. Absent with stream=true.", JsonSchemaType.String),
+            };
+        }
+
+        var problem = context.SchemaGenerator.GenerateSchema(typeof(Problem), context.SchemaRepository);
+        foreach (var (status, meaning, codes) in Errors(operation.OperationId))
+        {
+            responses[$"{status}"] = new OpenApiResponse
+            {
+                Description = $"{meaning} Codes: {string.Join(", ", codes.Select(code => $"`{code}`"))}.",
+                Content = new Dictionary<string, OpenApiMediaType> { ["application/problem+json"] = new() { Schema = problem } },
+            };
+        }
+
+        ((OpenApiResponse)responses["503"]).Headers = new Dictionary<string, IOpenApiHeader>
+        {
+            ["Retry-After"] = Header("The seconds to wait.", JsonSchemaType.Integer),
+        };
+    }
+
+    private static (int Status, string Meaning, string[] Codes)[] Errors(string? operation)
+    {
+        var badData = operation == "decompress"
+            ? Enum.GetValues<DeflateError>().Except([DeflateError.OutputLimitExceeded]).Select(ProblemException.CodeOf)
+            : [];
+        string[] decodedLimit = operation == "compress" ? [] : [ProblemException.CodeOf(DeflateError.OutputLimitExceeded)];
+        string[] spool = operation == "inspect" ? [] : ["spool_full", "spool_unavailable"];
+        return
+        [
+            (400, "The request or its data is wrong.", ["invalid_parameter", "invalid_multipart", "invalid_content_encoding", "bad_request", .. badData]),
+            (401, "The service has an API key, and the request lacks it.", ["unauthorized"]),
+            (408, "The upload stalled.", ["client_too_slow"]),
+            (413, "The data is over a limit.", ["upload_too_large", .. decodedLimit]),
+            (415, "The upload's Content-Encoding cannot be undone.", ["unsupported_coding", "too_many_codings"]),
+            (503, "The service has no room for the job now.", ["busy", .. spool]),
+        ];
+    }
+
+    private static OpenApiParameter Describe(QueryParameter parameter)
+    {
+        var type = parameter.Default switch
+        {
+            "true" or "false" => JsonSchemaType.Boolean,
+            [>= '0' and <= '9', ..] => JsonSchemaType.Integer,
+            _ => JsonSchemaType.String,
+        };
+        return new OpenApiParameter
+        {
+            Name = parameter.Name,
+            In = ParameterLocation.Query,
+            Description = parameter.Description,
+            Schema = new OpenApiSchema
+            {
+                Type = type,
+                Enum = parameter.IsPrivate || type == JsonSchemaType.Boolean ? null : [.. parameter.Values.Select(ToJson)],
+                Default = parameter.Default is null ? null : ToJson(parameter.Default),
+            },
+        };
+
+        JsonNode ToJson(string value) => type == JsonSchemaType.String ? JsonValue.Create(value) : JsonNode.Parse(value)!;
+    }
+
+    private static OpenApiHeader Header(string description, JsonSchemaType type) =>
+        new() { Description = description, Schema = new OpenApiSchema { Type = type, Format = type == JsonSchemaType.Integer ? "int64" : null } };
+}

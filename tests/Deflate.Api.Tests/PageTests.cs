@@ -1,0 +1,185 @@
+using System.Collections.Concurrent;
+using Microsoft.Playwright;
+using static Microsoft.Playwright.Assertions;
+
+namespace Deflate.Api.Tests;
+
+public sealed class PageTests(ServiceHost service, BrowserFixture browser) : IClassFixture<ServiceHost>, IClassFixture<BrowserFixture>
+{
+    private static readonly byte[] Text = Payloads.Text(300_000);
+
+    [Fact]
+    public async Task Page_CompressThenDecompress_DownloadsBothAndLoadsNothingFromElsewhere()
+    {
+        var page = await browser.NewPageAsync(new() { ViewportSize = new() { Width = 900, Height = 700 }, DeviceScaleFactor = 1.5f });
+        var (requests, errors) = (new ConcurrentQueue<string>(), new ConcurrentQueue<string>());
+        page.Request += (_, request) => requests.Enqueue(request.Url);
+        page.PageError += (_, error) => errors.Enqueue(error);
+        page.Console += (_, message) => errors.Enqueue(message.Text);
+        await page.GotoAsync(service.Address.ToString());
+        byte[] data = [.. Payloads.Text(900_000), .. Payloads.Noise(120_000), .. Payloads.Text(500_000, seed: 2)];
+
+        await RunAsync(page, "données.tar", data);
+        var (name, compressed) = await DownloadAsync(page, page.Locator("#download"));
+
+        Assert.Equal("données.tar.gz", name);
+        Assert.Equal(data, Payloads.Decode(compressed, "gzip"));
+        await Expect(page.Locator("#sizes")).ToContainTextAsync("1.52 MB1,520,000 bytes");
+        await Expect(page.Locator("#sizes")).ToContainTextAsync($"{compressed.Length:N0} bytes");
+        await Expect(page.Locator("#picture .dynamic").First).ToBeVisibleAsync();
+        await SaveScreenshotAsync(page, "page.png");
+
+        await RunAsync(page, name, compressed);
+        var (originalName, original) = await DownloadAsync(page, page.Locator("#download"));
+
+        Assert.Equal("données.tar", originalName);
+        Assert.Equal(data, original);
+        Assert.Empty(errors);
+        Assert.All(requests, url => Assert.StartsWith(service.Address.ToString(), url));
+    }
+
+    [Fact]
+    public async Task Page_OnAPhoneWithMarkupInNames_FitsAndShowsThemAsText()
+    {
+        const string Markup = "<img src=x onerror=alert(1)><b>an-unusually-long-name-without-any-spaces-in-it";
+        var page = await browser.NewPageAsync(new()
+        {
+            ViewportSize = new() { Width = 360, Height = 740 },
+            HasTouch = true,
+            DeviceScaleFactor = 2,
+            ColorScheme = ColorScheme.Dark,
+        });
+        await page.GotoAsync(service.Address.ToString());
+
+        await page.GetByText("Inspect", new() { Exact = true }).TapAsync();
+        await RunAsync(page, Markup, Payloads.NamedGzip(Text, Markup, $"<script>{Markup}</script>")[..^3000]);
+        await page.Locator("#block-count").TapAsync();
+
+        await Expect(page.Locator("#result-name")).ToHaveTextAsync(Markup);
+        await Expect(page.Locator("#fields")).ToContainTextAsync($"Name{Markup}Comment<script>{Markup}</script>");
+        await Expect(page.Locator("main :is(img, b, script)")).ToHaveCountAsync(0);
+        await Expect(page.Locator("#fault")).ToBeVisibleAsync();
+        await Expect(page.Locator("#blocks tr").Last).ToContainTextAsync("damaged");
+        await Expect(page.Locator("#download")).ToBeHiddenAsync();
+        Assert.Equal(360, await page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
+        await SaveScreenshotAsync(page, "phone.png");
+    }
+
+    [Fact]
+    public async Task Page_ByKeyboardAlone_ChoosesRunsAndDownloads()
+    {
+        var page = await browser.NewPageAsync();
+        var chooser = page.WaitForFileChooserAsync();
+        await page.GotoAsync(service.Address.ToString());
+
+        await PressAsync("Tab", "Tab", "Space");
+        await (await chooser).SetFilesAsync(Chosen("blob", Payloads.Encode(Text)));
+        await Expect(page.Locator("#file-name")).ToHaveTextAsync("blob");
+        await PressAsync("Tab", "ArrowRight", "Tab", "Tab", "Tab", "Tab", "Enter");
+        await Expect(page.Locator("#status")).ToHaveTextAsync("Done.");
+        var download = await page.RunAndWaitForDownloadAsync(() => PressAsync("Tab", "Enter"));
+
+        Assert.Equal(Text, await File.ReadAllBytesAsync(await download.PathAsync()));
+
+        async Task PressAsync(params string[] keys)
+        {
+            foreach (var key in keys)
+            {
+                await page.Keyboard.PressAsync(key);
+            }
+        }
+    }
+
+    [Fact]
+    public async Task Page_DroppedFileThatIsNotCompressed_ShowsWhy()
+    {
+        var page = await browser.NewPageAsync();
+        await page.GotoAsync(service.Address.ToString());
+        var dropped = await page.EvaluateHandleAsync("() => { const t = new DataTransfer(); t.items.add(new File(['only some words'], 'a.gz')); return t; }");
+
+        await page.DispatchEventAsync("#drop", "drop", new { dataTransfer = dropped });
+        await page.GetByRole(AriaRole.Button, new() { Name = "Decompress" }).ClickAsync();
+
+        await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("plain text");
+    }
+
+    [Fact]
+    public async Task Page_WhileAJobWaits_ShowsProgressAndCanCancel()
+    {
+        using var host = ServiceHost.With("MaxConcurrentJobs=1", "QueueTimeout=00:05:00", "ClientTimeout=00:05:00");
+        using var blocker = await RawRequest.StartAsync(host.Address, "/v1/compress", 1);
+        await Wait.UntilAsync(() => host.Slots.Running == 1);
+        var page = await browser.NewPageAsync();
+        await page.GotoAsync(host.Address.ToString());
+
+        await page.SetInputFilesAsync("#file", Chosen("a.txt", Text[..1000]));
+        await page.ClickAsync("#run");
+        await Wait.UntilAsync(() => host.Slots.Queued == 1);
+        await Expect(page.GetByRole(AriaRole.Progressbar)).ToBeVisibleAsync();
+        await page.ClickAsync("#cancel");
+
+        await Expect(page.Locator("#status")).ToHaveTextAsync("Cancelled.");
+        await Wait.UntilAsync(() => host.Slots.Queued == 0);
+    }
+
+    [Fact]
+    public async Task Page_WithAnApiKey_AsksForItAndSendsIt()
+    {
+        using var host = ServiceHost.With("ApiKey=open-sesame");
+        var page = await browser.NewPageAsync();
+        await page.GotoAsync(host.Address.ToString());
+
+        await page.SetInputFilesAsync("#file", Chosen("a.txt", Text));
+        await page.ClickAsync("#run");
+        await Expect(page.GetByLabel("API key")).ToBeFocusedAsync();
+        await page.Keyboard.TypeAsync("open-sesame\n");
+
+        Assert.Equal(Text, Payloads.Decode((await DownloadAsync(page, page.Locator("#download"))).Bytes, "gzip"));
+    }
+
+    [Fact]
+    public async Task SwaggerUi_WithAnApiKey_UploadsAndDownloads()
+    {
+        using var host = ServiceHost.With("ApiKey=open-sesame");
+        var page = await browser.NewPageAsync();
+        await page.GotoAsync($"{host.Address}swagger");
+
+        await page.ClickAsync(".auth-wrapper .authorize");
+        await page.FillAsync(".modal-ux input", "open-sesame");
+        await page.ClickAsync(".modal-ux .authorize");
+        await page.ClickAsync(".modal-ux .btn-done");
+        await page.ClickAsync("#operations-Deflate-compress .opblock-summary-control");
+        await page.SetInputFilesAsync("input[type=file]", Chosen("a.txt", Text));
+
+        // Swagger UI takes the file in some time after the change, and until then refuses to send the form.
+        var link = page.GetByText("Download file");
+        await Wait.UntilAsync(async () =>
+        {
+            await page.ClickAsync("button.execute");
+            return await page.Locator(".request-url").IsVisibleAsync();
+        });
+        var (name, bytes) = await DownloadAsync(page, link);
+
+        Assert.Equal("a.txt.zz", name);
+        Assert.Equal(Text, Payloads.Decode(bytes));
+    }
+
+    private static FilePayload Chosen(string name, byte[] bytes) => new() { Name = name, Buffer = bytes, MimeType = "application/octet-stream" };
+
+    private static async Task RunAsync(IPage page, string name, byte[] bytes)
+    {
+        await page.SetInputFilesAsync("#file", Chosen(name, bytes));
+        await page.ClickAsync("#run");
+        await Expect(page.Locator("#status")).ToHaveTextAsync("Done.");
+    }
+
+    private static async Task<(string Name, byte[] Bytes)> DownloadAsync(IPage page, ILocator link)
+    {
+        var download = await page.RunAndWaitForDownloadAsync(() => link.ClickAsync());
+        return (download.SuggestedFilename, await File.ReadAllBytesAsync(await download.PathAsync()));
+    }
+
+    /// <summary>Leaves a picture in artifacts/screenshots, which is where docs/page.png comes from.</summary>
+    private static Task<byte[]> SaveScreenshotAsync(IPage page, string name) =>
+        page.ScreenshotAsync(new() { Path = Path.Combine(Prerequisites.RepositoryRoot, "artifacts", "screenshots", name), FullPage = true });
+}
