@@ -55,12 +55,25 @@ public sealed class ErrorTests(ServiceHost service) : IClassFixture<ServiceHost>
         Assert.Contains(kind, report["fault"]!.Detail());
     }
 
+    [Theory]
+    [InlineData("gzip", "deflate")]
+    [InlineData("gzip", "raw")]
+    [InlineData("zlib", "gzip")]
+    [InlineData("zlib", "raw")]
+    public async Task Decompress_AsAnotherFormat_NamesTheRightOne(string actual, string named)
+    {
+        using var response = await service.Client.PostAsync($"/v1/decompress?format={named}", Payloads.Encode(Text, actual));
+
+        Assert.Equal(HttpStatusCode.BadRequest, response.StatusCode);
+        Assert.Contains($"Use format={actual}", await response.Content.ReadAsStringAsync());
+    }
+
     [Fact]
     public void Hints_ForCompressedData_AreNone()
     {
         foreach (var format in (string[])["zlib", "gzip", "raw"])
         {
-            Assert.All(Enumerable.Range(1, 300), seed => Assert.Null(ContentHints.Describe(Payloads.Encode(Payloads.Text(seed * 3, seed), format))));
+            Assert.All(Enumerable.Range(1, 300), seed => Assert.Null(ContentHints.Describe(Payloads.Encode(Payloads.Text(seed * 3, seed), format), null)));
         }
     }
 

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.IO.Compression;
 using System.Text;
 using System.Text.Json.Nodes;
+using Deflate.Api.Hosting;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Logging;
 
@@ -10,6 +11,18 @@ namespace Deflate.Api.Tests;
 /// <summary>What only a process of its own can show: start-up, signals, logs, metrics and a real disk.</summary>
 public sealed class ProcessTests
 {
+    [Theory]
+    [InlineData("--http_ports=", "http://localhost:8080")]
+    [InlineData("--Kestrel:Endpoints:Main:Url=http://127.0.0.1:0", "")]
+    public void Address_GivenNowhere_IsLocalhost8080(string setting, string expected)
+    {
+        var builder = WebApplication.CreateSlimBuilder(["--urls=", "--https_ports=", setting]);
+
+        builder.ConfigureServer();
+
+        Assert.Equal(expected, builder.Configuration["urls"]);
+    }
+
     [Theory]
     [InlineData("ASPNETCORE_URLS", "http://127.0.0.1:")]
     [InlineData("ASPNETCORE_HTTP_PORTS", "")]
@@ -107,15 +120,16 @@ public sealed class ProcessTests
     [Fact]
     public async Task Healthz_WhileEveryCoreCompresses_AnswersAndLeavingStopsTheWork()
     {
-        // Far more jobs than cores, each of which would take far longer than this test.
+        // Far more jobs than cores, each a small upload that decodes to 50 GiB, so none ever waits for its client or ends.
         const int Jobs = 12;
-        using var server = await ServerProcess.StartAsync(ServerProcess.ServiceCommand(), new Dictionary<string, string> { ["DOTNET_PROCESSOR_COUNT"] = "2" });
+        using var server = await ServerProcess.StartAsync(
+            ServerProcess.ServiceCommand($"Service:MaxUploadBytes={1L << 40}"), new Dictionary<string, string> { ["DOTNET_PROCESSOR_COUNT"] = "2" });
         using var client = new HttpClient { BaseAddress = server.Address };
         using var leave = new CancellationTokenSource();
-        var line = Payloads.Text(20_000);
-        var upload = Payloads.Encode([.. Enumerable.Repeat(line, 3000).SelectMany(bytes => bytes)], level: CompressionLevel.Optimal);
+        var member = Payloads.Encode(new byte[4 << 20], "gzip", CompressionLevel.Optimal);
+        var upload = Payloads.Encode([.. Enumerable.Repeat(member, 12_800).SelectMany(bytes => bytes)], "gzip", CompressionLevel.Optimal);
         var jobs = Enumerable.Range(0, Jobs)
-            .Select(_ => client.PostAsync("/v1/compress?level=12", new ByteArrayContent(upload) { Headers = { ContentEncoding = { "deflate" } } }, leave.Token))
+            .Select(_ => client.PostAsync("/v1/compress", new ByteArrayContent(upload) { Headers = { ContentEncoding = { "gzip", "gzip" } } }, leave.Token))
             .ToArray();
         await Wait.UntilAsync(async () => (await client.GetStringAsync("/metrics")).Split('\n').Any(
             metric => metric.StartsWith("deflate_api_jobs_running", StringComparison.Ordinal) && metric.Split(' ')[1] == $"{Jobs}"));

@@ -67,7 +67,7 @@ internal sealed class DecodeEndpoints(IOptions<ServiceOptions> options, PresetDi
         };
 
         var upload = await job.StartAsync(new UploadLimit(options.Value.MaxUploadBytes));
-        await upload.PeekAsync(isStreaming, job.Aborted);
+        await upload.PeekAsync(inflater.Format, isStreaming, job.Aborted);
         return (upload, inflater, isStreaming);
     }
 }

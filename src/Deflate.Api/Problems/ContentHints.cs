@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Text.Unicode;
+using Deflate.Engine;
 
 namespace Deflate.Api.Problems;
 
@@ -22,9 +23,11 @@ internal static class ContentHints
         SearchValues.Create([.. Enumerable.Range(0, ' ').Where(c => c is not ('\t' or '\n' or '\f' or '\r' or '\e')).Select(c => (byte)c)]);
 
     /// <summary>Says what the input seems to be and what to do about it, or returns null.</summary>
-    public static string? Describe(ReadOnlySpan<byte> head) => head switch
+    public static string? Describe(ReadOnlySpan<byte> head, DeflateFormat? expected) => head switch
     {
-        [] => "The upload is empty.",
+        [] => null,
+        [0x1F, 0x8B, ..] when expected is DeflateFormat.Zlib or DeflateFormat.Raw => OtherContainer("gzip"),
+        [0x78, 0x01 or 0x5E or 0x9C or 0xDA, ..] when expected is DeflateFormat.Gzip or DeflateFormat.Raw => OtherContainer("zlib"),
         [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..] => OtherFormat("a ZIP archive", "unzip"),
         [0x28, 0xB5, 0x2F, 0xFD, ..] => OtherFormat("zstd data", "zstd -d"),
         [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', ..] => OtherFormat("bzip2 data", "bzip2 -d"),
@@ -33,6 +36,8 @@ internal static class ContentHints
         _ when IsText(head) => "The input looks like plain text, not compressed data.",
         _ => null,
     };
+
+    private static string OtherContainer(string format) => $"The input looks like {format} data. Use format={format}, or leave the format out.";
 
     private static string OtherFormat(string name, string tool) => $"The input looks like {name}, not zlib, gzip or raw DEFLATE. Try '{tool}'.";
 

@@ -30,11 +30,11 @@ internal sealed class ProblemException(int status, string code, string detail) :
 
     public static ProblemException Unavailable(string code, string detail) => new(StatusCodes.Status503ServiceUnavailable, code, detail);
 
-    public static ProblemException BadData(DeflateException fault, string? hint) =>
+    public static ProblemException BadData(DeflateException fault, string detail) =>
         new(
             fault.Error == DeflateError.OutputLimitExceeded ? StatusCodes.Status413PayloadTooLarge : StatusCodes.Status400BadRequest,
             CodeOf(fault.Error),
-            hint is null ? fault.Message : $"{hint} {fault.Message}")
+            detail)
         { Offset = fault.Offset };
 
     public static string CodeOf(DeflateError error) => JsonNamingPolicy.SnakeCaseLower.ConvertName(error.ToString());

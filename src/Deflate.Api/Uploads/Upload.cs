@@ -12,6 +12,7 @@ internal sealed class Upload : IDisposable
     private readonly MultipartFile? _form;
     private readonly bool _wasEncoded;
     private byte[] _head = [];
+    private DeflateFormat? _expectedFormat;
 
     /// <summary>Checks the headers, and reads nothing yet, so that a refusal comes before any "100 Continue".</summary>
     public Upload(HttpContext context, UploadLimit limit, TimeSpan idleTimeout)
@@ -46,10 +47,12 @@ internal sealed class Upload : IDisposable
     }
 
     /// <summary>Keeps the first bytes for <see cref="Explain"/>, and leaves them unread.</summary>
+    /// <param name="expectedFormat">The format that the client named, if any.</param>
     /// <param name="isStreaming">Whether to make do with what arrives first, since the client may be waiting for an answer to it.</param>
     /// <param name="cancellationToken">Ends the wait.</param>
-    public async Task PeekAsync(bool isStreaming, CancellationToken cancellationToken)
+    public async Task PeekAsync(DeflateFormat? expectedFormat, bool isStreaming, CancellationToken cancellationToken)
     {
+        _expectedFormat = expectedFormat;
         var buffer = (await Data.ReadAtLeastAsync(isStreaming ? 1 : ContentHints.HeadLength, cancellationToken)).Buffer;
         _head = buffer.Slice(0, Math.Min(buffer.Length, ContentHints.HeadLength)).ToArray();
         Data.AdvanceTo(buffer.Start);
@@ -66,13 +69,14 @@ internal sealed class Upload : IDisposable
         await _body.CopyToAsync(Stream.Null, cancellationToken);
     }
 
-    /// <summary>Describes a failure to decode this upload, with its likely reason.</summary>
+    /// <summary>Describes a failure to decode this upload, by its likely reason where there is one: the decoder can only call a ZIP file damaged.</summary>
     public ProblemException Explain(DeflateException fault) => ProblemException.BadData(fault, fault.Error switch
     {
-        DeflateError.OutputLimitExceeded => null,
+        DeflateError.OutputLimitExceeded => fault.Message,
         _ when _wasEncoded =>
-            "The upload's Content-Encoding was undone first, so this would decompress it twice. Leave that header out, unless the data was compressed twice.",
-        _ => ContentHints.Describe(_head),
+            "The upload's Content-Encoding was undone first, so this would decompress it twice. " +
+            $"Leave that header out, unless the data was compressed twice. {fault.Message}",
+        _ => ContentHints.Describe(_head, _expectedFormat) ?? fault.Message,
     });
 
     public void Dispose()
