@@ -12,6 +12,9 @@ internal sealed class Decoder
     /// </summary>
     public const int MaxIdleInput = 128 * 1024 * 1024;
 
+    // Progress is noted after each piece, so the limit above holds to within this.
+    private const int PieceLength = 1024 * 1024;
+
     private static readonly BoundedPool<Decoder> Pool = new(PoolLimits.Light, () => new Decoder());
 
     private readonly ContainerDecoder _container = new();
@@ -72,7 +75,7 @@ internal sealed class Decoder
         output.Allowance = _maxOutput - outputBefore;
         while (true)
         {
-            int length = (int)Math.Min(source.Length, _lastProgress + MaxIdleInput - TotalIn);
+            int length = (int)Math.Min(Math.Min(source.Length, PieceLength), _lastProgress + MaxIdleInput - TotalIn);
             DecodeStatus status = DecodePiece(source[..length], ref output);
             if (outputBefore + output.Written > TotalOut)
             {

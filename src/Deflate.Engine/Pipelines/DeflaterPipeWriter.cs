@@ -24,6 +24,9 @@ public sealed class DeflaterPipeWriter : PipeWriter
     private long _unflushed;
     private bool _isCompleted;
 
+    // Why the inner pipe refused output. The stream has a gap from there on, so it must not be given an end.
+    private Exception? _failure;
+
     /// <summary>Starts a compressed stream.</summary>
     /// <param name="writer">Takes the compressed bytes.</param>
     /// <param name="options">Null writes zlib at level 6.</param>
@@ -69,7 +72,7 @@ public sealed class DeflaterPipeWriter : PipeWriter
         ThrowIfCompleted();
         ArgumentOutOfRangeException.ThrowIfNegative(bytes);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(bytes, _buffer.Length - _used);
-        _deflater.EncodeTo(_writer, _buffer.AsSpan(_used, bytes), Boundary.None);
+        Encode(_buffer.AsSpan(_used, bytes), Boundary.None);
         _used += bytes;
         _unflushed += bytes;
     }
@@ -88,7 +91,7 @@ public sealed class DeflaterPipeWriter : PipeWriter
             return ValueTask.FromCanceled<FlushResult>(cancellationToken);
         }
 
-        _deflater.EncodeTo(_writer, source.Span, Boundary.Flush);
+        Encode(source.Span, Boundary.Flush);
         _unflushed = 0;
         return _writer.FlushAsync(cancellationToken);
     }
@@ -100,9 +103,21 @@ public sealed class DeflaterPipeWriter : PipeWriter
     /// <param name="exception">If given, no end is written, so that no reader can take the remains for the whole.</param>
     public override void Complete(Exception? exception = null)
     {
-        if (TryEnd(exception) && !_leaveOpen)
+        if (Interlocked.Exchange(ref _isCompleted, true))
         {
-            _writer.Complete(exception);
+            return;
+        }
+
+        try
+        {
+            End(exception);
+        }
+        finally
+        {
+            if (!_leaveOpen)
+            {
+                _writer.Complete(_failure);
+            }
         }
     }
 
@@ -111,40 +126,59 @@ public sealed class DeflaterPipeWriter : PipeWriter
     /// <returns>A task for the inner pipe's completion or flush.</returns>
     public override async ValueTask CompleteAsync(Exception? exception = null)
     {
-        if (!TryEnd(exception))
+        if (Interlocked.Exchange(ref _isCompleted, true))
         {
             return;
         }
 
-        if (!_leaveOpen)
+        try
         {
-            await _writer.CompleteAsync(exception).ConfigureAwait(false);
+            End(exception);
         }
-        else if (exception is null)
+        finally
         {
-            await _writer.FlushAsync().ConfigureAwait(false);
+            if (!_leaveOpen)
+            {
+                await _writer.CompleteAsync(_failure).ConfigureAwait(false);
+            }
+            else if (_failure is null)
+            {
+                await _writer.FlushAsync().ConfigureAwait(false);
+            }
         }
     }
 
-    private bool TryEnd(Exception? exception)
+    private void Encode(ReadOnlySpan<byte> source, Boundary boundary)
     {
-        if (Interlocked.Exchange(ref _isCompleted, true))
+        if (_failure is not null)
         {
-            return false;
+            throw new InvalidOperationException("An earlier write failed, so the compressed stream has a gap. Start another.", _failure);
         }
 
+        try
+        {
+            _deflater.EncodeTo(_writer, source, boundary);
+        }
+        catch (Exception exception)
+        {
+            _failure = exception;
+            throw;
+        }
+    }
+
+    private void End(Exception? exception)
+    {
         using (_deflater)
         {
-            if (exception is null)
+            _failure = exception ?? _failure;
+            if (_failure is null)
             {
-                _deflater.EncodeTo(_writer, default, Boundary.Finish);
+                Encode(default, Boundary.Finish);
 
                 // After a failure the buffer is left to the collector: whoever failed may still be writing to it.
                 ReturnBuffer();
             }
         }
-
-        return true;
     }
 
     private void ReturnBuffer()

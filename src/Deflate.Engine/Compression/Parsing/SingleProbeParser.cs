@@ -80,8 +80,15 @@ internal sealed unsafe class SingleProbeParser : Parser
 
             nint length = MatchLength.Measure(data + position, earlier, MinMatch);
             next = Chunk.PutMatch(next, counts, (int)length, (int)distance);
-            table[GramHash.Of(word >> 8, multiplier, shift)] = (ushort)(position + 1);
             position += length;
+
+            // A match can run into the padding. An entry from there would lie ahead of the parser after a flush.
+            if (position >= limit)
+            {
+                break;
+            }
+
+            table[GramHash.Of(word >> 8, multiplier, shift)] = (ushort)(position - length + 1);
             word = Unaligned.Load64(data + position - 2);
             table[GramHash.Of(word, multiplier, shift)] = (ushort)(position - 2);
             table[GramHash.Of(word >> 8, multiplier, shift)] = (ushort)(position - 1);

@@ -8,12 +8,6 @@ internal sealed class CostModel
 {
     public const int Unit = 32;
 
-    // About what a symbol's code length adds to the block's header. Its uses share that, which steers away from rare ones.
-    private const int HeaderShare = 64;
-
-    // What a symbol that has not occurred costs beyond one that occurred once.
-    private const int UnusedPenalty = 32;
-
     /// <summary>Laid out like a <see cref="Histogram"/>.</summary>
     public int[] Symbols { get; } = new int[Histogram.Size];
 
@@ -52,7 +46,7 @@ internal sealed class CostModel
         {
             int count = Math.Max(1, counts[symbol]);
             double bits = Math.Clamp(totalBits - Math.Log2(count), 1, Alphabet.MaxCodeLength) + Histogram.ExtraBitsOf(symbol);
-            Symbols[symbol] = (int)((Unit * bits) + 0.5) + (HeaderShare / count) + (counts[symbol] == 0 ? UnusedPenalty : 0);
+            Symbols[symbol] = (int)((Unit * bits) + 0.5);
         }
     }
 }
