@@ -25,8 +25,8 @@ public sealed class DeflateCompressionOptions
     public int BufferSize { get; set; } = 128 * 1024;
 
     /// <summary>
-    /// How long a flush may wait for more data, or for the end of the response. The default is 10 ms. Zero passes every
-    /// flush on at once, as <c>DisableBuffering</c> does for one response.
+    /// How long a flush may wait for more data, or for the end of the response. The default is 10 ms. A response's
+    /// first flush may wait five times as long. Zero passes every flush on at once, as <c>DisableBuffering</c> does for one response.
     /// </summary>
     public TimeSpan FlushDelay { get; set; } = TimeSpan.FromMilliseconds(10);
 

@@ -102,10 +102,10 @@ internal static class AcceptEncoding
         var fraction = point < 0 ? default : text[(point + 1)..];
         if (whole is "1")
         {
-            return fraction.ContainsAnyExcept('0') ? 0 : FullWeight;
+            return fraction.TrimStart('0').IsEmpty ? FullWeight : 0;
         }
 
-        if (whole is not ("0" or "") || fraction.ContainsAnyExceptInRange('0', '9'))
+        if (whole is not ("0" or "") || !fraction.TrimStart("0123456789").IsEmpty)
         {
             return 0;
         }

@@ -44,7 +44,10 @@ internal sealed class EntityTags(string[] codings)
         return string.Join(", ", tags.Distinct());
     }
 
-    /// <summary>Notes whether a resource went out compressed, for <see cref="ForNotModified"/>.</summary>
+    /// <summary>Whether a resource was last found too small, or otherwise not worth compressing.</summary>
+    public bool WasSentPlain(PathString path, string tag) => SlotOf(path, tag, out var hash) == hash;
+
+    /// <summary>Notes whether a resource went out compressed, for a later 304 or HEAD that does not show its size.</summary>
     public void Remember(PathString path, string tag, bool compressed)
     {
         ref var slot = ref SlotOf(path, tag, out var hash);
@@ -59,11 +62,11 @@ internal sealed class EntityTags(string[] codings)
     }
 
     /// <summary>The tag that the client's 200 carried.</summary>
-    /// <param name="request">The request.</param>
-    /// <param name="ifNoneMatch">Its If-None-Match as it arrived.</param>
+    /// <param name="ifNoneMatch">The request's If-None-Match as it arrived.</param>
+    /// <param name="acceptEncoding">Its Accept-Encoding.</param>
     /// <param name="tag">The app's strong tag.</param>
-    /// <param name="expected">The coding that a 200 would get now if it were large enough, or null.</param>
-    public string ForNotModified(HttpRequest request, StringValues ifNoneMatch, string tag, string? expected)
+    /// <param name="expected">The coding that a 200 would get now, or null.</param>
+    public string ForNotModified(StringValues ifNoneMatch, StringValues acceptEncoding, string tag, string? expected)
     {
         string? listed = null;
         foreach (var element in new HeaderList(ifNoneMatch))
@@ -81,12 +84,12 @@ internal sealed class EntityTags(string[] codings)
                     return WithSuffix(tag, coding);
                 }
 
-                listed ??= AcceptEncoding.Allows(request.Headers.AcceptEncoding, coding) ? WithSuffix(tag, coding) : null;
+                listed ??= AcceptEncoding.Allows(acceptEncoding, coding) ? WithSuffix(tag, coding) : null;
             }
         }
 
-        // The client went by date. A 304 does not show the body's size, so go by what was last done with this resource.
-        return listed ?? (expected is null || SlotOf(request.Path, tag, out var hash) == hash ? tag : WithSuffix(tag, expected));
+        // With no tag listed, the client went by date.
+        return listed ?? (expected is null ? tag : WithSuffix(tag, expected));
     }
 
     private ref int SlotOf(PathString path, string tag, out int hash)

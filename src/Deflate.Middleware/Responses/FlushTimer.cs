@@ -5,13 +5,12 @@ namespace Deflate.Middleware.Responses;
 /// <summary>Says when a flush is due, and calls back for one that was put off. Its owner's lock guards it.</summary>
 internal struct FlushTimer(TimeSpan delay)
 {
-    // An app that has not awaited anything yet is far more often slow (compiling, paused for a collection) than blocked,
-    // so it gets this many times longer before its response loses the chance to go out in one piece.
-    private const int PatienceWithRunningApp = 5;
+    // The first flush ends a response's chance to go out in one piece, and an app that is late to return is more often
+    // slow (compiling, paused for a collection) than waiting. So it gets this many delays, unless it is seen to wait.
+    private const int FirstFlushPatience = 5;
 
     private ITimer? _timer;
     private long _lastFlush;
-    private bool _appHasWaited;
 
     /// <summary>Whether the app has flushed something that the client cannot decode yet.</summary>
     public bool IsPending { get; private set; }
@@ -26,7 +25,7 @@ internal struct FlushTimer(TimeSpan delay)
         if (!IsPending)
         {
             IsPending = true;
-            var wait = _appHasWaited || _lastFlush != 0 ? delay : delay * PatienceWithRunningApp;
+            var wait = _lastFlush == 0 ? delay * FirstFlushPatience : delay;
             _timer?.Change(wait, Timeout.InfiniteTimeSpan);
 
             // Always the real clock: under an app's fake one, a flush would never arrive.
@@ -34,9 +33,8 @@ internal struct FlushTimer(TimeSpan delay)
         }
     }
 
-    public void OnAppWaiting()
+    public readonly void OnAppWaiting()
     {
-        _appHasWaited = true;
         if (IsPending)
         {
             _timer?.Change(delay, Timeout.InfiniteTimeSpan);

@@ -17,7 +17,7 @@ internal sealed class OutputCacheVariation(ResponseSettings settings) : IPostCon
     {
         // Placed after the middleware, the cache sees plain bytes, and one entry serves everyone.
         var http = context.HttpContext;
-        if (http.Features.Get<IHttpResponseFeature>() is not HeldResponse)
+        if (settings.MiddlewareIsUsed && http.Features.Get<IHttpResponseFeature>() is not HeldResponse)
         {
             var coding = settings.Negotiate(http.Request)?.Name ?? CodingNames.Identity;
             context.CacheVaryByRules.VaryByValues["content-coding"] = BreachGuard.Check(http, settings.BreachPolicy) is null ? coding : coding + "-guarded";

@@ -21,7 +21,6 @@ internal sealed class ResponseBody : PipeWriter, IHttpResponseBodyFeature, IHttp
     private DelayedOutput? _output;
     private bool _direct;
     private bool _unbuffered;
-    private volatile bool _appHasWaited;
     private long _unflushed;
     private Task? _finish;
     private Task? _completion;
@@ -146,11 +145,7 @@ internal sealed class ResponseBody : PipeWriter, IHttpResponseBodyFeature, IHttp
     public override void Complete(Exception? exception = null) => _completion ??= CompleteWriterAsync(exception);
 
     /// <summary>Notes that the app has given its thread back, so that what it flushed is due.</summary>
-    public void OnAppWaiting()
-    {
-        _appHasWaited = true;
-        _output?.OnAppWaiting();
-    }
+    public void OnAppWaiting() => Volatile.Read(ref _output)?.OnAppWaiting();
 
     /// <summary>Sends what is left once the app has returned.</summary>
     public Task FinishAsync() => _completion ?? (_finish ??= SendRestAsync());
@@ -215,7 +210,7 @@ internal sealed class ResponseBody : PipeWriter, IHttpResponseBodyFeature, IHttp
             await Response.RunOnStartingAsync();
         }
 
-        var plan = new ResponsePlan(_context, Response.Server, _settings, _ifNoneMatch);
+        var plan = new ResponsePlan(_context, Response.Server, _settings, _ifNoneMatch, isEmpty: true);
         if (plan is { Skip: null, IsHead: true })
         {
             plan.SendCompressed(length: null);
@@ -237,7 +232,7 @@ internal sealed class ResponseBody : PipeWriter, IHttpResponseBodyFeature, IHttp
             return;
         }
 
-        var plan = new ResponsePlan(_context, Response.Server, _settings, _ifNoneMatch);
+        var plan = new ResponsePlan(_context, Response.Server, _settings, _ifNoneMatch, isEmpty: false);
         if (plan.Skip is null)
         {
             Response.Hold();
@@ -245,11 +240,6 @@ internal sealed class ResponseBody : PipeWriter, IHttpResponseBodyFeature, IHttp
             if (_unbuffered)
             {
                 _output.DisableBuffering();
-            }
-
-            if (_appHasWaited)
-            {
-                _output.OnAppWaiting();
             }
 
             return;

@@ -2,6 +2,7 @@ using Deflate.Middleware.Diagnostics;
 using Deflate.Middleware.Negotiation;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.StaticAssets;
 using Microsoft.Extensions.Primitives;
 using Microsoft.Net.Http.Headers;
 
@@ -16,13 +17,15 @@ internal readonly struct ResponsePlan
     private readonly PathString _path;
     private readonly bool _varies;
     private readonly string? _notModifiedTag;
+    private readonly bool _standsForCompressed;
 
     /// <summary>Decides for a response whose headers are final.</summary>
     /// <param name="context">The request.</param>
     /// <param name="response">The server's response.</param>
     /// <param name="settings">The options.</param>
     /// <param name="ifNoneMatch">The request's If-None-Match as it arrived.</param>
-    public ResponsePlan(HttpContext context, IHttpResponseFeature response, ResponseSettings settings, StringValues ifNoneMatch)
+    /// <param name="isEmpty">Whether the app has returned without writing.</param>
+    public ResponsePlan(HttpContext context, IHttpResponseFeature response, ResponseSettings settings, StringValues ifNoneMatch, bool isEmpty)
     {
         (_settings, _headers, _path) = (settings, response.Headers, context.Request.Path);
         IsHead = HttpMethods.IsHead(context.Request.Method);
@@ -41,9 +44,12 @@ internal readonly struct ResponsePlan
 
         if (response.StatusCode == StatusCodes.Status304NotModified)
         {
+            var expected = Skip is null && !IsKnownToStayPlain(metadata) ? Coding?.Name : null;
+            _standsForCompressed = expected is not null;
             if (StrongTag is { } tag)
             {
-                _notModifiedTag = settings.EntityTags.ForNotModified(context.Request, ifNoneMatch, tag, Skip is null ? Coding?.Name : null);
+                _notModifiedTag = settings.EntityTags.ForNotModified(ifNoneMatch, context.Request.Headers.AcceptEncoding, tag, expected);
+                _standsForCompressed = _notModifiedTag != tag;
             }
 
             Skip = SkipReason.NotModified;
@@ -52,7 +58,7 @@ internal readonly struct ResponsePlan
         {
             Skip ??= SkipReason.Range;
         }
-        else if (DeclaredLength < settings.MinimumSize)
+        else if (DeclaredLength < settings.MinimumSize || (IsHead && isEmpty && IsKnownToStayPlain(metadata)))
         {
             Skip ??= SkipReason.TooSmall;
         }
@@ -86,6 +92,12 @@ internal readonly struct ResponsePlan
             AddVary();
         }
 
+        if (_standsForCompressed)
+        {
+            // A cache copies a 304's headers onto the response that it holds.
+            DescribeCompressedBytes(length: null);
+        }
+
         if (_notModifiedTag is not null)
         {
             _headers.ETag = _notModifiedTag;
@@ -101,13 +113,7 @@ internal readonly struct ResponsePlan
     {
         AddVary();
         _headers.ContentEncoding = Coding!.Name;
-        _headers.ContentLength = length;
-
-        // These speak of the uncompressed bytes.
-        _headers.Remove(HeaderNames.AcceptRanges);
-        _headers.Remove(HeaderNames.ContentMD5);
-        _headers.Remove("Content-Digest");
-        _headers.Remove("Repr-Digest");
+        DescribeCompressedBytes(length);
         if (StrongTag is { } tag)
         {
             _headers.ETag = EntityTags.WithSuffix(tag, Coding.Name);
@@ -165,6 +171,24 @@ internal readonly struct ResponsePlan
             ? type.Length == 0
             : status == StatusCodes.Status206PartialContent && type.StartsWith("multipart/byteranges", StringComparison.OrdinalIgnoreCase);
         return typeIsHidden || _settings.MediaTypes.Allows(type) ? null : SkipReason.MediaType;
+    }
+
+    /// <summary>For a 304 or HEAD, which may show neither the body nor its length.</summary>
+    private bool IsKnownToStayPlain(EndpointMetadataCollection? metadata)
+    {
+        var assetLength = metadata?.GetMetadata<StaticAssetDescriptor>()?.ResponseHeaders.FirstOrDefault(header => header.Name == HeaderNames.ContentLength);
+        var length = HeaderUtilities.TryParseNonNegativeInt64(assetLength?.Value, out var parsed) ? parsed : DeclaredLength;
+        return length < _settings.MinimumSize || (StrongTag is { } tag && _settings.EntityTags.WasSentPlain(_path, tag));
+    }
+
+    /// <summary>Replaces or drops the headers that speak of the uncompressed bytes.</summary>
+    private void DescribeCompressedBytes(long? length)
+    {
+        _headers.ContentLength = length;
+        _headers.Remove(HeaderNames.AcceptRanges);
+        _headers.Remove(HeaderNames.ContentMD5);
+        _headers.Remove("Content-Digest");
+        _headers.Remove("Repr-Digest");
     }
 
     private void AddVary()

@@ -41,6 +41,9 @@ internal sealed class ResponseSettings
         Telemetry = telemetry;
     }
 
+    /// <summary>False in an app that takes only the providers for the stock middleware.</summary>
+    public bool MiddlewareIsUsed { get; set; }
+
     public bool Enabled { get; }
 
     public int Level { get; }

@@ -1,0 +1,85 @@
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.Options;
+
+namespace Deflate.Middleware.Tests.Control;
+
+public sealed class OptionsTests
+{
+    [Fact]
+    public void Configuration_EveryOption_Binds()
+    {
+        var options = Bind(
+            "CompressResponses=false", "Level=6", "MinimumSize=10", "BufferSize=20", "FlushDelay=00:00:00.025", "MediaTypes:0=font/ttf",
+            "ExcludedMediaTypes:0=text/csv", "PreferredCodings:0=deflate", "BreachPolicy=neveroverhttps", "DecodeRequests=false",
+            "MaxDecodedRequestSize=5000000000", "MaxRequestRatio=12.5", "PassUnknownCodings=true");
+
+        Assert.Equal((false, 6, 10, 20, 25), (options.CompressResponses, options.Level, options.MinimumSize, options.BufferSize, options.FlushDelay.Milliseconds));
+        Assert.Equal([.. new DeflateCompressionOptions().MediaTypes, "font/ttf"], options.MediaTypes);
+        Assert.Equal(("text/csv", "deflate", BreachPolicy.NeverOverHttps), (options.ExcludedMediaTypes.Single(), options.PreferredCodings.Single(), options.BreachPolicy));
+        Assert.Equal((false, 5_000_000_000, 12.5, true), (options.DecodeRequests, options.MaxDecodedRequestSize, options.MaxRequestRatio, options.PassUnknownCodings));
+    }
+
+    [Fact]
+    public void Configuration_Empty_KeepsTheDefaults()
+    {
+        var options = Bind();
+
+        Assert.Equal((1, 1024, 1L << 30, null), (options.Level, options.MinimumSize, options.MaxDecodedRequestSize, options.MaxRequestRatio));
+    }
+
+    [Theory]
+    [InlineData("Levle=6", "Levle")]
+    [InlineData("Level=fast", "Level")]
+    [InlineData("Providers:0=br", "Providers")]
+    public void Configuration_Mistyped_NamesTheKey(string setting, string key) => Assert.Contains(key, Assert.ThrowsAny<Exception>(() => Bind(setting)).Message);
+
+    [Fact]
+    public async Task StartUp_WrongOptions_ListsEachWithItsValue()
+    {
+        var error = await Assert.ThrowsAsync<OptionsValidationException>(() => TestApp.RunAsync(Sample.Echo, new()
+        {
+            Options = o =>
+            {
+                (o.Level, o.MinimumSize, o.BufferSize, o.FlushDelay) = (13, -2, -3, TimeSpan.FromDays(10));
+                (o.BreachPolicy, o.MaxDecodedRequestSize, o.MaxRequestRatio) = ((BreachPolicy)7, -4, double.NaN);
+                o.MediaTypes.Add("json");
+                o.ExcludedMediaTypes.Add("text/html; charset=utf-8");
+                o.PreferredCodings.Add("br");
+            },
+        }));
+
+        Assert.Equal(
+            ["13", "-2", "-3", "10.00:00:00", "7", "-4", "NaN", "json", "text/html; charset=utf-8", "br"],
+            error.Failures.Select(failure => failure.Split('\'')[1]));
+    }
+
+    [Fact]
+    public void Use_WithoutAdd_SaysWhatIsMissing()
+    {
+        var app = new ApplicationBuilder(new ServiceCollection().BuildServiceProvider());
+
+        Assert.Contains("AddDeflateCompression()", Assert.Throws<InvalidOperationException>(app.UseDeflateCompression).Message);
+    }
+
+    [Fact]
+    public async Task AddAndUse_CalledTwice_DoTheWorkOnce()
+    {
+        await using var app = await TestApp.RunAsync(Sample.Send(Sample.Page, r => r.Headers.ETag = "\"v1\""), new()
+        {
+            Services = services => services.AddDeflateCompression(),
+            Pipeline = web => web.UseDeflateCompression().UseDeflateCompression(),
+        });
+
+        var reply = await app.GetAsync();
+
+        reply.AssertOk("gzip", Sample.Page);
+        Assert.Equal("\"v1--gzip\"", reply["ETag"]);
+    }
+
+    private static DeflateCompressionOptions Bind(params string[] settings)
+    {
+        var configuration = new ConfigurationBuilder().AddCommandLine([.. settings.Select(setting => $"Deflate:{setting}")]).Build();
+        using var services = new ServiceCollection().AddDeflateCompression(configuration.GetSection("Deflate")).BuildServiceProvider();
+        return services.GetRequiredService<IOptions<DeflateCompressionOptions>>().Value;
+    }
+}

@@ -1,0 +1,9 @@
+namespace Deflate.Middleware.Tests.Support;
+
+public enum Transport
+{
+    Http1,
+    Http2,
+    Https,
+    TestServer,
+}
