@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Diagnostics;
 using System.IO.Pipelines;
 using Deflate.Middleware.Diagnostics;
+using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 
 namespace Deflate.Middleware.Responses;
@@ -114,6 +115,31 @@ internal sealed class CompressedBody(ResponsePlan plan, HeldResponse response, I
     }
 
     public ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken) => server.Writer.FlushAsync(cancellationToken);
+
+    /// <summary>
+    /// Breaks off a stream. Passing the exception on is not enough: if middleware further out swallows it, the server
+    /// ends the response properly, and most decoders do not miss the trailer. Safe beside another call.
+    /// </summary>
+    public void Abort(HttpContext context, Exception cause)
+    {
+        if (!context.RequestAborted.IsCancellationRequested)
+        {
+            settings.Telemetry.Aborted(context.Request.Path, cause);
+        }
+
+        context.Abort();
+    }
+
+    /// <summary>Closes after a failure. A response that nobody rewrites must not pass for an empty success.</summary>
+    public void Discard()
+    {
+        Close();
+        response.Release(inBackground: false);
+        if (!response.HasStarted)
+        {
+            response.StatusCode = StatusCodes.Status500InternalServerError;
+        }
+    }
 
     /// <summary>Gives the encoder back, finished or not.</summary>
     public void Close()

@@ -28,20 +28,13 @@ internal sealed class DelayedOutput(HttpContext context, CompressedBody body, Bo
 
     private FlushTimer _timer = new(settings.FlushDelay);
     private Stage _stage;
-    private long _written = buffer.Length;
+    private BodyLength _length = new(body.DeclaredLength, buffer.Length);
     private long _writtenAtFlush = -1;
     private bool _memoryIsLent;
     private bool _closed;
     private bool _clientIsGone;
     private volatile bool _flushIsCanceled;
     private ExceptionDispatchInfo? _failure;
-
-    private enum Stage
-    {
-        Holding,
-        Streaming,
-        Sent,
-    }
 
     private int Capacity => _stage == Stage.Holding ? settings.BufferSize : StreamingBatch;
 
@@ -72,9 +65,9 @@ internal sealed class DelayedOutput(HttpContext context, CompressedBody body, Bo
     {
         lock (_gate)
         {
-            ThrowIfOverLength(bytes);
+            _length.ThrowIfNoRoomFor(bytes);
             buffer.Advance(bytes);
-            _written += bytes;
+            _length.Add(bytes);
         }
     }
 
@@ -86,14 +79,14 @@ internal sealed class DelayedOutput(HttpContext context, CompressedBody body, Bo
         lock (_gate)
         {
             _failure?.Throw();
-            ThrowIfOverLength(data.Length);
+            _length.ThrowIfNoRoomFor(data.Length);
             _memoryIsLent = false;
             fits = (long)buffer.Length + data.Length <= Capacity;
             if (fits && !data.IsEmpty)
             {
                 data.Span.CopyTo(buffer.GetSpan(data.Length));
                 buffer.Advance(data.Length);
-                _written += data.Length;
+                _length.Add(data.Length);
             }
         }
 
@@ -145,13 +138,7 @@ internal sealed class DelayedOutput(HttpContext context, CompressedBody body, Bo
 
     public async Task FinishAsync()
     {
-        // Compression hides the declared length from the server, so its check is made here.
-        var fault = _failure?.SourceException;
-        if (!body.IsHead && _written != (body.DeclaredLength ?? _written))
-        {
-            fault ??= LengthMismatch(_written);
-        }
-
+        var fault = _failure?.SourceException ?? (body.IsHead ? null : _length.FaultAtEnd);
         if (fault is null)
         {
             await SendAsync(default, Boundary.End, inBackground: false, default);
@@ -174,26 +161,14 @@ internal sealed class DelayedOutput(HttpContext context, CompressedBody body, Bo
             return;
         }
 
-        // Middleware further out may swallow the exception. The server would then end the stream properly, and most
-        // decoders do not miss the trailer.
+        // First, because it also ends a delayed flush that is waiting for the client.
         if (_stage == Stage.Streaming)
         {
-            if (!context.RequestAborted.IsCancellationRequested)
-            {
-                settings.Telemetry.Aborted(context.Request.Path, cause);
-            }
-
-            context.Abort();
+            body.Abort(context, cause);
         }
 
         await _turn.WaitAsync();
-        body.Close();
-        body.Response.Release();
-        if (_stage == Stage.Holding && !body.Response.HasStarted)
-        {
-            body.Response.StatusCode = StatusCodes.Status500InternalServerError;
-        }
-
+        body.Discard();
         _turn.Release();
     }
 
@@ -211,7 +186,7 @@ internal sealed class DelayedOutput(HttpContext context, CompressedBody body, Bo
     {
         lock (_gate)
         {
-            if (_written == _writtenAtFlush)
+            if (_length.Written == _writtenAtFlush)
             {
                 return false;
             }
@@ -281,16 +256,8 @@ internal sealed class DelayedOutput(HttpContext context, CompressedBody body, Bo
     /// <summary>Returns the bytes to send if the body is all there, or null if it is to be streamed.</summary>
     private BodyBuffer? EndHold(Boundary boundary, bool inBackground)
     {
-        if (inBackground)
-        {
-            body.Response.ReleaseToBackground();
-        }
-        else
-        {
-            body.Response.Release();
-        }
-
-        if (boundary != Boundary.End && (boundary != Boundary.Flush || _written != body.DeclaredLength))
+        body.Response.Release(inBackground);
+        if (boundary != Boundary.End && (boundary != Boundary.Flush || !_length.IsReached))
         {
             _stage = Stage.Streaming;
             return null;
@@ -306,7 +273,7 @@ internal sealed class DelayedOutput(HttpContext context, CompressedBody body, Bo
         lock (_gate)
         {
             Drain(boundary);
-            _written += more.Length;
+            _length.Add(more.Length);
         }
 
         do
@@ -336,19 +303,8 @@ internal sealed class DelayedOutput(HttpContext context, CompressedBody body, Bo
 
         if (boundary != Boundary.None)
         {
-            _writtenAtFlush = _written;
+            _writtenAtFlush = _length.Written;
             _timer.OnFlushed();
         }
     }
-
-    private void ThrowIfOverLength(int bytes)
-    {
-        if (_written + bytes > body.DeclaredLength)
-        {
-            throw LengthMismatch(_written + bytes);
-        }
-    }
-
-    private InvalidOperationException LengthMismatch(long written) =>
-        new($"The response declares a Content-Length of {body.DeclaredLength}, but the app wrote {written} bytes.");
 }

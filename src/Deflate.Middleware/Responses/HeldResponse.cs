@@ -95,13 +95,18 @@ internal sealed class HeldResponse(IHttpResponseFeature server, BodyBuffer buffe
 
     public void Hold() => _held = _wasHeld = true;
 
-    public void Release() => _held = false;
-
-    /// <summary>Opens the response to the calling async method alone, while the app may be running.</summary>
-    public void ReleaseToBackground()
+    /// <summary>Opens the response for its real start. While the app may be running, that is to the calling async method alone.</summary>
+    public void Release(bool inBackground)
     {
-        Freeze();
-        StartingInBackground.Value = this;
+        if (inBackground)
+        {
+            Freeze();
+            StartingInBackground.Value = this;
+        }
+        else
+        {
+            _held = false;
+        }
     }
 
     private HeaderDictionary Freeze()
