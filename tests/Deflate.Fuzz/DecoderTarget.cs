@@ -39,31 +39,14 @@ internal sealed class DecoderTarget : ITarget
         };
 
         var expected = ReferenceDecoder.Decode(compressed, options);
-        var whole = InOneCall(compressed, options, guards, room: expected.Bytes.Length + (expected.Error is null ? 0 : 1));
+        var whole = guards.Decompress(compressed, options, room: expected.Bytes.Length + (expected.Error is null ? 0 : 1));
         using var inflater = new Inflater(options);
         var pieces = new SpanLoops(split) { Guards = guards }.Inflate(inflater, compressed);
 
+        Finding.Unless(whole is not null);
         Finding.Unless(whole.Error == expected.Error && pieces.Error == expected.Error);
         Finding.Unless(pieces.Bytes.SequenceEqual(expected.Bytes));
         Finding.Unless(expected.Error is not null || whole.Bytes.SequenceEqual(expected.Bytes));
         Finding.Unless(pieces.Offset == (expected.Error is null ? expected.Offset : whole.Offset));
-    }
-
-    private static Decoded InOneCall(byte[] compressed, InflaterOptions options, GuardedPair guards, int room)
-    {
-        var destination = guards.Destination(room);
-        try
-        {
-            Finding.Unless(DeflateCodec.TryDecompress(guards.Source(compressed), destination, out var written, options));
-            return new(destination[..written].ToArray(), null, compressed.Length);
-        }
-        catch (DeflateException fault)
-        {
-            return new([], fault.Error, fault.Offset);
-        }
-        finally
-        {
-            guards.CheckMargin(room);
-        }
     }
 }

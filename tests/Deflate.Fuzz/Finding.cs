@@ -1,10 +1,11 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 
 namespace Deflate.Fuzz;
 
 internal static class Finding
 {
-    public static void Unless(bool condition, [CallerArgumentExpression(nameof(condition))] string? text = null)
+    public static void Unless([DoesNotReturnIf(false)] bool condition, [CallerArgumentExpression(nameof(condition))] string? text = null)
     {
         if (!condition)
         {

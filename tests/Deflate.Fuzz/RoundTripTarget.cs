@@ -34,10 +34,11 @@ internal sealed class RoundTripTarget : ITarget
         var options = new DeflaterOptions { Level = level, Format = format, Dictionary = bytes.AsMemory(0, dictionaryLength) };
         var data = bytes[dictionaryLength..];
 
-        var whole = InOneCall(data, options, guards, DeflateCodec.GetMaxCompressedLength(data.Length, options));
+        var whole = guards.Compress(data, options, DeflateCodec.GetMaxCompressedLength(data.Length, options));
+        Finding.Unless(whole is not null);
         Verify(data, whole, options);
         Verify(data, InPieces(data, options, new SpanLoops(split) { Guards = guards }, flushInterval * flushInterval), options);
-        Finding.Unless(InOneCall(data, options, guards, whole.Length).SequenceEqual(whole));
+        Finding.Unless(guards.Compress(data, options, whole.Length).SequenceEqual(whole));
     }
 
     /// <summary>Makes long data of a short input, which is all that a fuzzer can search, to reach the window's edges.</summary>
@@ -57,14 +58,6 @@ internal sealed class RoundTripTarget : ITarget
         }
 
         return [.. data];
-    }
-
-    private static byte[] InOneCall(byte[] data, DeflaterOptions options, GuardedPair guards, int room)
-    {
-        var destination = guards.Destination(room);
-        Finding.Unless(DeflateCodec.TryCompress(guards.Source(data), destination, out var written, options));
-        guards.CheckMargin(room);
-        return destination[..written].ToArray();
     }
 
     private static byte[] InPieces(byte[] data, DeflaterOptions options, SpanLoops loops, int flushInterval)

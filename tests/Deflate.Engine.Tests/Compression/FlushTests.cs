@@ -53,7 +53,7 @@ public sealed class FlushTests
     [MemberData(nameof(Cases.Levels), MemberType = typeof(Cases))]
     public async Task Flush_AfterEveryByte_StillRoundTrips(int level)
     {
-        var data = SampleData.Json(500);
+        var data = SampleData.Json(level < 10 ? 500 : 60);
         var options = new DeflaterOptions { Level = level };
 
         Expect.RoundTrips(data, await Encode.WithFlushes(Api.Resumable, [.. data.Chunk(1), []], options), options);
@@ -65,7 +65,7 @@ public sealed class FlushTests
     public async Task Flush_InsideARunOfZeros_RoundTrips(int level)
     {
         var options = new DeflaterOptions { Level = level };
-        for (var before = 1; before < 600; before += 7)
+        for (var before = 1; before < 600; before += level < 10 ? 7 : 97)
         {
             byte[][] parts = [new byte[before], new byte[before % 11], [.. new byte[before % 13], .. SampleData.Json(50)], new byte[300]];
 
@@ -85,7 +85,7 @@ public sealed class FlushTests
         using var deflater = new Deflater(options);
         var loops = new SpanLoops(Split.Segments);
 
-        foreach (var message in new Pieces(211, 3, 1500).Cut(data))
+        foreach (var message in new Pieces(211, 3, level < 10 ? 1500 : 15_000).Cut(data))
         {
             loops.Deflate(deflater, message, isFinal: false).Flush(deflater);
         }

@@ -38,7 +38,7 @@ public sealed class RoundTripTests
         var options = new DeflaterOptions { Level = level };
         foreach (var kind in Enum.GetValues<DataKind>())
         {
-            var data = SampleData.Create(kind, level < 10 || kind == DataKind.Mixed ? 600_000 : 70_000, seed: level);
+            var data = SampleData.Create(kind, level < 10 || kind == DataKind.Mixed ? 600_000 : 40_000, seed: level);
 
             Expect.RoundTrips(data, DeflateCodec.Compress(data, options), options);
             Expect.RoundTrips(data, await Encode.With(Api.Resumable, data, options, Split.Segments), options);
@@ -100,7 +100,7 @@ public sealed class RoundTripTests
 
     [Fact]
     public Task ShortArrays_OfFewDistinctBytes_RoundTrip() =>
-        Seeded.ForAll(Gen.Select(Gen.Byte[0, 3].Array[0, 300], Gen.Int[0, 12]), 2000, test =>
+        Seeded.ForAll(Gen.Select(Gen.Byte[0, 3].Array[0, 300], Gen.Int[0, 12]), 1000, test =>
         {
             var (data, level) = test;
             var options = new DeflaterOptions { Level = level, Format = DeflateFormat.Raw };

@@ -153,6 +153,32 @@ public sealed class DeflaterPipeWriterTests
         await Expect.Refuses(inner.Flushed, new(), DeflateError.Truncated);
     }
 
+    [Fact]
+    public async Task Complete_AfterAFailedWrite_NeverLeavesAWellFormedStream()
+    {
+        var inner = new PieceWriter(Pieces.Segments) { Failure = new IOException("No buffer is left.") };
+        var writer = new DeflaterPipeWriter(inner);
+        Assert.Same(inner.Failure, Assert.Throws<IOException>(() => writer.Write(SampleData.Noise(1 << 20))));
+        inner.Failure = null;
+
+        await writer.CompleteAsync();
+
+        Assert.True(inner.IsCompleted);
+        await Expect.Refuses(inner.Flushed, new(), DeflateError.Truncated);
+    }
+
+    [Theory]
+    [MemberData(nameof(Cases.BlockingAndAsync), MemberType = typeof(Cases))]
+    public async Task Complete_WhenTheTrailerCannotBeWritten_StillCompletesTheInnerWriter(bool isAsync)
+    {
+        var inner = new PieceWriter(Pieces.Segments) { Failure = new IOException("No buffer is left.") };
+
+        var thrown = await Record.ExceptionAsync(async () => await Complete(new DeflaterPipeWriter(inner), isAsync, null));
+
+        Assert.True(inner.IsCompleted);
+        Assert.Same(inner.Failure, thrown ?? inner.CompletedWith);
+    }
+
     [Theory]
     [InlineData(false, false)]
     [InlineData(false, true)]

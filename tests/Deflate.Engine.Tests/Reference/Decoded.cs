@@ -6,5 +6,8 @@ namespace Deflate.Engine.Tests.Reference;
 /// <param name="Offset">Where the fault was found, or else how much input was used.</param>
 internal sealed record Decoded(byte[] Bytes, DeflateError? Error, long Offset)
 {
+    /// <summary>The <see cref="Offset"/> of a valid stream, from an API that does not say how much input it used.</summary>
+    public const long UnknownOffset = -1;
+
     public override string ToString() => $"{Error?.ToString() ?? "Valid"} at byte {Offset}, after {Bytes.Length} decoded bytes";
 }

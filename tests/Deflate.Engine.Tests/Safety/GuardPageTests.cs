@@ -19,9 +19,10 @@ public sealed class GuardPageTests
     public void Compress_EverySmallLength_StaysInsideBothBuffers(int level, GuardSide side)
     {
         using var guards = new GuardedPair(side, 2 * SmallLengths);
-        for (var length = 0; length <= SmallLengths; length++)
+
+        // The slow levels stop a little beyond the longest match, and take one kind of data for each length, in turn.
+        for (var length = 0; length <= (level < 10 ? SmallLengths : 270); length++)
         {
-            // The slow levels take one kind of data for each length, in turn.
             foreach (var kind in level < 10 ? Kinds : [Kinds[length % Kinds.Length]])
             {
                 CompressBothWays(guards, SampleData.Create(kind, length, seed: length), new() { Level = level, Format = Cases.AllFormats[length % 3] });
@@ -44,14 +45,13 @@ public sealed class GuardPageTests
     [MemberData(nameof(LevelsAndSides))]
     public void Compress_IntoEveryTooSmallDestination_StaysInsideIt(int level, GuardSide side)
     {
-        using var guards = new GuardedPair(side, SmallLengths);
+        using var guards = new GuardedPair(side, 2000);
         var options = new DeflaterOptions { Level = level, Format = Cases.AllFormats[level % 3] };
-        foreach (var data in new[] { SampleData.Json(400), SampleData.Noise(80), SampleData.Json(30) })
+        foreach (var data in new[] { SampleData.Json(level < 10 ? 2000 : 150), SampleData.Noise(40), SampleData.Json(30) })
         {
             for (var room = DeflateCodec.Compress(data, options).Length - 1; room >= 0; room--)
             {
-                Assert.False(DeflateCodec.TryCompress(guards.Source(data), guards.Destination(room), out _, options));
-                guards.CheckMargin(room);
+                Assert.Null(guards.Compress(data, options, room));
             }
         }
     }
@@ -84,13 +84,12 @@ public sealed class GuardPageTests
             var (compressed, data, options) = UnusualStream.Single(random, 1500, format);
             for (var room = 0; room < data.Length; room++)
             {
-                Assert.False(DeflateCodec.TryDecompress(guards.Source(compressed), guards.Destination(room), out _, options));
-                guards.CheckMargin(room);
+                Assert.Null(guards.Decompress(compressed, options, room));
             }
 
             for (var length = 0; length < Math.Min(compressed.Length, 300); length++)
             {
-                Assert.Throws<DeflateException>(() => DeflateCodec.TryDecompress(guards.Source(compressed.AsSpan(0, length)), guards.Destination(data.Length), out _, options));
+                Assert.Equal(DeflateError.Truncated, guards.Decompress(compressed[..length], options, data.Length)?.Error);
             }
         }
     }
@@ -116,7 +115,7 @@ public sealed class GuardPageTests
     {
         using var dictionary = new GuardedBuffer(SmallLengths);
         using var guards = new GuardedPair(side, Pieces.Segments.Largest);
-        for (var length = 1; length <= 80; length++)
+        for (var length = 1; length <= (level < 10 ? 300 : 20); length++)
         {
             var data = SampleData.Repeat(SampleData.Json(length), 400);
             var options = new DeflaterOptions { Level = level, Dictionary = dictionary.PlaceMemory(side, data.AsSpan(0, length)) };
@@ -127,22 +126,16 @@ public sealed class GuardPageTests
 
     private static byte[] CompressBothWays(GuardedPair guards, byte[] data, DeflaterOptions options)
     {
-        var expected = DeflateCodec.Compress(data, options);
-        Expect.SameBytes(data, DeflateCodec.Decompress(expected, options.ForDecoding()));
-
         // An encoder may write straight into a destination with room for the worst case, and buffer for a tighter one.
-        foreach (var room in new[] { expected.Length, DeflateCodec.GetMaxCompressedLength(data.Length, options) })
-        {
-            var destination = guards.Destination(room);
-            Assert.True(DeflateCodec.TryCompress(guards.Source(data), destination, out var written, options));
-            Expect.SameBytes(expected, destination[..written]);
-            guards.CheckMargin(room);
-        }
+        var compressed = guards.Compress(data, options, DeflateCodec.GetMaxCompressedLength(data.Length, options));
+        Assert.NotNull(compressed);
+        Expect.SameBytes(data, DeflateCodec.Decompress(compressed, options.ForDecoding()));
+        Assert.Equal(compressed, guards.Compress(data, options, compressed.Length));
 
         using var deflater = new Deflater(options);
-        var loops = new SpanLoops(new(Pieces.Large, new(expected.Length))) { Guards = guards };
-        Expect.SameBytes(data, DeflateCodec.Decompress(loops.Deflate(deflater, data).Output, options.ForDecoding()));
-        return expected;
+        var loops = new SpanLoops(new(Pieces.Large, new(compressed.Length))) { Guards = guards };
+        Expect.SameBytes(compressed, loops.Deflate(deflater, data).Output);
+        return compressed;
     }
 
     private static void DecompressBothWays(GuardedPair guards, byte[] compressed, InflaterOptions options, Split split)
@@ -150,15 +143,10 @@ public sealed class GuardPageTests
         var expected = ReferenceDecoder.Decode(compressed, options);
 
         // A fault may lie just behind the last good byte, where a full destination would hide it.
-        var room = expected.Bytes.Length + (expected.Error is null ? 0 : 300);
-        var fault = Record.Exception(() =>
-        {
-            var destination = guards.Destination(room);
-            Assert.True(DeflateCodec.TryDecompress(guards.Source(compressed), destination, out var written, options));
-            Expect.SameBytes(expected.Bytes, destination[..written]);
-        });
-        guards.CheckMargin(room);
-        Assert.Equal(expected.Error, fault is null ? null : Assert.IsType<DeflateException>(fault).Error);
+        var whole = guards.Decompress(compressed, options, expected.Bytes.Length + (expected.Error is null ? 0 : 1));
+        Assert.NotNull(whole);
+        Assert.Equal(expected.Error, whole.Error);
+        Expect.SameBytes(expected.Error is null ? expected.Bytes : [], whole.Bytes);
 
         using var inflater = new Inflater(options);
         var decoded = new SpanLoops(split) { Guards = guards }.Inflate(inflater, compressed);

@@ -5,9 +5,6 @@ namespace Deflate.Engine.Tests.Support;
 /// <summary>Decompresses through any <see cref="Api"/>. Any exception but the documented one fails the test.</summary>
 internal static class Decode
 {
-    /// <summary>The <see cref="Decoded.Offset"/> of a valid stream, from an API that does not say how much input it used.</summary>
-    public const long UnknownOffset = -1;
-
     public static async Task<Decoded> With(Api api, byte[] compressed, InflaterOptions options, Split? split = null)
     {
         split ??= Split.Whole;
@@ -43,7 +40,7 @@ internal static class Decode
     {
         try
         {
-            return new(DeflateCodec.Decompress(compressed, options), null, UnknownOffset);
+            return new(DeflateCodec.Decompress(compressed, options), null, Decoded.UnknownOffset);
         }
         catch (DeflateException fault)
         {
@@ -110,7 +107,7 @@ internal static class Decode
                 output.Advance(count);
             }
 
-            return new(output.WrittenSpan.ToArray(), null, UnknownOffset);
+            return new(output.WrittenSpan.ToArray(), null, Decoded.UnknownOffset);
         }
         catch (InvalidDataException wrapper) when (wrapper.InnerException is DeflateException fault)
         {

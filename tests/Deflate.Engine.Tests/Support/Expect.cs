@@ -31,7 +31,7 @@ internal static class Expect
         {
             var actual = await Decode.With(api, compressed, options, split);
             var offsetIsRight = actual.Error is null
-                ? actual.Offset == expected.Offset || actual.Offset == Decode.UnknownOffset
+                ? actual.Offset == expected.Offset || actual.Offset == Decoded.UnknownOffset
                 : actual.Offset == (faultOffset ??= actual.Offset) && actual.Offset >= 0 && actual.Offset <= compressed.Length;
 
             // The one-shot call returns nothing when it throws.

@@ -27,6 +27,34 @@ internal sealed class GuardedPair(GuardSide side, int capacity) : IDisposable
         }
     }
 
+    /// <summary>The one-shot call between the guards. Null if the output does not fit in <paramref name="room"/> bytes.</summary>
+    public byte[]? Compress(byte[] data, DeflaterOptions options, int room)
+    {
+        var destination = Destination(room);
+        var fits = DeflateCodec.TryCompress(Source(data), destination, out var written, options);
+        CheckMargin(room);
+        return fits ? destination[..written].ToArray() : null;
+    }
+
+    /// <inheritdoc cref="Compress"/>
+    public Decoded? Decompress(byte[] compressed, InflaterOptions options, int room)
+    {
+        var destination = Destination(room);
+        try
+        {
+            var fits = DeflateCodec.TryDecompress(Source(compressed), destination, out var written, options);
+            return fits ? new(destination[..written].ToArray(), null, Decoded.UnknownOffset) : null;
+        }
+        catch (DeflateException fault)
+        {
+            return new([], fault.Error, fault.Offset);
+        }
+        finally
+        {
+            CheckMargin(room);
+        }
+    }
+
     public void Dispose()
     {
         _source.Dispose();

@@ -14,6 +14,11 @@ internal sealed class PieceWriter(Pieces sizes) : PipeWriter
     /// <summary>The bytes that a reader would have been given: those before the last flush or completion.</summary>
     public byte[] Flushed => _written.WrittenSpan[.._flushedCount].ToArray();
 
+    /// <summary>If set, a request for room throws it.</summary>
+    public Exception? Failure { get; set; }
+
+    public Exception? CompletedWith { get; private set; }
+
     public int Flushes { get; private set; }
 
     public bool IsCompleted { get; private set; }
@@ -25,7 +30,7 @@ internal sealed class PieceWriter(Pieces sizes) : PipeWriter
     public override Memory<byte> GetMemory(int sizeHint = 0)
     {
         Assert.False(IsCompleted, "A write came after Complete.");
-        _offered = Math.Max(sizeHint, sizes[_offers++]);
+        _offered = Failure is null ? Math.Max(sizeHint, sizes[_offers++]) : throw Failure;
         return _written.GetMemory(_offered)[.._offered];
     }
 
@@ -52,5 +57,6 @@ internal sealed class PieceWriter(Pieces sizes) : PipeWriter
     {
         _flushedCount = _written.WrittenCount;
         IsCompleted = true;
+        CompletedWith = exception;
     }
 }
