@@ -9,6 +9,9 @@ namespace Deflate.Middleware.Requests;
 /// <summary>Swaps a request's body and headers for the decoded ones, and back when disposed.</summary>
 internal sealed class DecodedRequest : IRequestBodyPipeFeature, IRequestDecodingFeature, IDisposable
 {
+    // Long enough for an ordinary upload to finish, and short enough not to hold up the answer to an endless one.
+    private static readonly TimeSpan CheckTimeLimit = TimeSpan.FromSeconds(1);
+
     private readonly HttpContext _context;
     private readonly Stream _serverStream;
     private readonly IRequestBodyPipeFeature? _serverPipe;
@@ -40,6 +43,19 @@ internal sealed class DecodedRequest : IRequestBodyPipeFeature, IRequestDecoding
 
     /// <summary>BodyReader follows Body when later middleware replaces it, as EnableBuffering does.</summary>
     public PipeReader Reader => _context.Request.Body == _stream ? _reader : (_adapter ??= new RequestBodyPipeFeature(_context)).Reader;
+
+    /// <summary>Returns the refusal behind an exception from the app, or null if the body is not to blame.</summary>
+    /// <remarks>Damaged data decodes to nonsense, on which a parser fails before the checksum is reached.</remarks>
+    public async Task<RequestDecodingException?> ExplainAsync(Exception exception)
+    {
+        if (exception is not (BadHttpRequestException or OperationCanceledException))
+        {
+            using var timeout = new CancellationTokenSource(CheckTimeLimit);
+            await _reader.CheckRestAsync(timeout.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        return Refusal;
+    }
 
     public void Dispose()
     {

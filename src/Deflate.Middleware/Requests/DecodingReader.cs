@@ -92,6 +92,29 @@ internal sealed class DecodingReader(
         }
     }
 
+    /// <summary>Decodes and drops the rest of a body that the app began to read, so that <see cref="Refusal"/> is known.</summary>
+    public async Task CheckRestAsync(CancellationToken cancellationToken)
+    {
+        lock (_gate)
+        {
+            if (_top is null or { HasEnded: true } || _reading || Refusal is not null)
+            {
+                return;
+            }
+
+            _top.SkipLent();
+        }
+
+        ReadResult result;
+        do
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            result = await ReadAsync(cancellationToken);
+            AdvanceTo(result.Buffer.End);
+        }
+        while (!result.IsCompleted);
+    }
+
     private Layer BeginRead()
     {
         lock (_gate)

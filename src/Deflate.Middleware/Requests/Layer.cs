@@ -111,6 +111,15 @@ internal sealed class Layer : PipeReader
         _reader.AdvanceTo(consumed, examined);
     }
 
+    /// <summary>Consumes what the last read showed, if its reader has not advanced since.</summary>
+    public void SkipLent()
+    {
+        if (!_lent.IsEmpty)
+        {
+            AdvanceTo(_lent.End);
+        }
+    }
+
     public override void CancelPendingRead() => _reader.CancelPendingRead();
 
     /// <summary>Closes this layer and those below, but not the server's reader, which has the rest to drain.</summary>

@@ -8,16 +8,18 @@ internal sealed class RefusalExceptionHandler : IExceptionHandler
 {
     public async ValueTask<bool> TryHandleAsync(HttpContext httpContext, Exception exception, CancellationToken cancellationToken)
     {
-        // Form binding and antiforgery wrap what the body throws.
-        for (var cause = exception; cause is not null; cause = cause.InnerException)
+        var refusal = httpContext.Features.Get<IRequestDecodingFeature>() is DecodedRequest request
+            ? await request.ExplainAsync(exception)
+            : FindRefusal(exception);
+        if (refusal is not null)
         {
-            if (cause is RequestDecodingException refusal)
-            {
-                await RefusalWriter.WriteAsync(httpContext, refusal);
-                return true;
-            }
+            await RefusalWriter.WriteAsync(httpContext, refusal);
         }
 
-        return false;
+        return refusal is not null;
     }
+
+    /// <summary>For the stock middleware with our providers. Form binding and antiforgery wrap what the body throws.</summary>
+    private static RequestDecodingException? FindRefusal(Exception? exception) =>
+        exception is null ? null : exception as RequestDecodingException ?? FindRefusal(exception.InnerException);
 }

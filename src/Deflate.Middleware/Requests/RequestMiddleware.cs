@@ -85,10 +85,9 @@ internal sealed class RequestMiddleware(RequestDelegate next, RequestSettings se
         {
             await next(context);
         }
-        catch (Exception) when (request.Refusal is not null)
+        catch (Exception exception)
         {
-            // Not in the filter, which runs before a response that is held back has been dropped.
-            if (response.HasStarted)
+            if (response.HasStarted || await request.ExplainAsync(exception) is null)
             {
                 throw;
             }

@@ -108,6 +108,68 @@ public sealed class RefusalTests
         }
     }
 
+    [Theory]
+    [InlineData(Transport.Http1, true)]
+    [InlineData(Transport.Http1, false)]
+    [InlineData(Transport.Http2, true)]
+    [InlineData(Transport.Http2, false)]
+    public async Task Parser_FailsOnNonsenseBeforeTheChecksum_Gets400(Transport transport, bool handlerOutside)
+    {
+        await using var app = await TestApp.RunAsync(
+            async context => await context.Request.ReadFromJsonAsync<string[]>(), new Setup(transport).WithExceptionHandler(handlerOutside));
+        var damaged = Engine.DeflateCodec.Compress(Sample.Bytes($"[\"{new string('a', 100_000)}\"]"), new() { Level = 0 });
+        damaged[Array.IndexOf(damaged, (byte)'[')] = (byte)'?';
+
+        (await app.PostAsync(damaged, "deflate", type: "application/json")).AssertRefused(400, "checksum_mismatch");
+        Assert.Equal(400, (await app.PostAsync(Sample.Bytes("[\"not compressed\"]"), "deflate", type: "application/json")).Status);
+        Assert.Equal("handled", (await app.PostAsync(Codec.Encode(Sample.Book, "zlib"), "deflate", type: "application/json")).Text);
+    }
+
+    [Theory]
+    [InlineData(Transport.Http1)]
+    [InlineData(Transport.Http2)]
+    public async Task App_ThrowsWhileTheClientPauses_ExceptionHandlerStillRuns(Transport transport)
+    {
+        var handled = Sample.Signal();
+        await using var app = await TestApp.RunAsync(
+            async context =>
+            {
+                await context.Request.BodyReader.ReadAsync();
+                context.Response.OnCompleted(() =>
+                {
+                    handled.SetResult();
+                    return Task.CompletedTask;
+                });
+                throw new InvalidOperationException("The app failed.");
+            },
+            new Setup(transport).WithExceptionHandler(outside: true));
+        var content = new StreamedContent("gzip", async stream =>
+        {
+            await stream.WriteAsync(Gzip.AsMemory(..^8));
+            await stream.FlushAsync();
+            await handled.WaitAsync();
+            await stream.WriteAsync(Gzip.AsMemory(^8..));
+        });
+
+        var reply = await app.SendAsync(HttpMethod.Post, "/", null, content);
+
+        Assert.Equal((500, "handled"), (reply.Status, reply.Text));
+        Assert.Contains("The app failed.", Assert.Single(app.Log.At(LogLevel.Error)));
+    }
+
+    [Fact]
+    public async Task Multipart_WholeButForTheChecksum_NeverReachesTheHandler()
+    {
+        var runs = 0;
+        await using var app = await TestApp.StartAsync(web => web.MapPost("/", (IFormFile file) => ++runs).DisableAntiforgery());
+        using var form = new MultipartFormDataContent { { new StringContent(Sample.Page), "file", "page.txt" } };
+
+        var reply = await app.PostAsync(Codec.Encode(await form.ReadAsByteArrayAsync(), "gzip")[..^8], "gzip", type: $"{form.Headers.ContentType}");
+
+        reply.AssertRefused(400, "truncated");
+        Assert.Equal(0, runs);
+    }
+
     [Fact]
     public async Task App_CatchesAndAnswers_IsLeftAlone()
     {
