@@ -24,7 +24,7 @@ internal sealed class Encoder
     {
         _parser = parser;
         _window = new InputWindow(parser.WindowUnits);
-        _blocks = new BlockAssembler(_window, _writer, parser.TokenCapacity);
+        _blocks = new BlockAssembler(_window, _writer, parser.MaxChunkTokens);
     }
 
     /// <summary>Whether the stream's end has been decided, so that it takes no more input.</summary>
@@ -143,11 +143,10 @@ internal sealed class Encoder
             return false;
         }
 
-        if (_blocks.TryOpenChunk())
+        if (_blocks.TryOpenChunk(out Chunk chunk))
         {
-            _window.Pad();
-            _position = _parser.Parse(_window, _position, limit, _blocks.Chunk);
-            _blocks.CloseChunk(_position);
+            _position = _parser.Parse(_window.Pad(), _position, limit, ref chunk);
+            _blocks.CloseChunk(chunk.Count, _position);
         }
 
         return true;
@@ -157,8 +156,7 @@ internal sealed class Encoder
     {
         // Starting late tells the parser how short a message is, so that it clears only the tables it needs.
         _hasStarted = true;
-        _window.Pad();
-        _parser.Reset(_options.Level, _window, _position, IsFinishing ? _window.End : int.MaxValue);
+        _parser.Reset(_options.Level, _window.Pad(), _position, IsFinishing ? _window.End : int.MaxValue);
         Span<byte> header = stackalloc byte[Container.MaxPartLength];
         _writer.Open(header[..Container.WriteHeader(header, _options)]);
     }

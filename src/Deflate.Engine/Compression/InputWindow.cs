@@ -12,9 +12,6 @@ internal sealed class InputWindow
     /// <summary>Input held back until more comes, so that no match is cut short by the end of the buffer.</summary>
     public const int Lookahead = 1024;
 
-    /// <summary>Zeros after the input: a parser may read a whole match and a few vectors past the end.</summary>
-    public const int Padding = 384;
-
     /// <summary>The window slides by a multiple of this, so that positions kept in 16 bits stay true.</summary>
     public const int SlideUnit = 1 << 16;
 
@@ -23,7 +20,7 @@ internal sealed class InputWindow
     public InputWindow(int slideUnits)
     {
         _slideLength = slideUnits * SlideUnit;
-        Buffer = GC.AllocateUninitializedArray<byte>(Capacity + Padding);
+        Buffer = GC.AllocateUninitializedArray<byte>(Capacity + PaddedInput.Padding);
     }
 
     public byte[] Buffer { get; }
@@ -51,7 +48,11 @@ internal sealed class InputWindow
     }
 
     /// <summary>Hides what an earlier stream left behind the input, which would otherwise steer the parse.</summary>
-    public void Pad() => Buffer.AsSpan(End, Padding).Clear();
+    public PaddedInput Pad()
+    {
+        Buffer.AsSpan(End, PaddedInput.Padding).Clear();
+        return new PaddedInput(Buffer.AsSpan(0, End + PaddedInput.Padding));
+    }
 
     public void Slide()
     {

@@ -3,17 +3,19 @@ using Deflate.Engine.Format;
 namespace Deflate.Engine.Compression.Blocks;
 
 /// <summary>Gathers chunks into blocks, ends a block where the data changes, and picks its type by exact cost.</summary>
-internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int tokenCapacity)
+internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int maxChunkTokens)
 {
     /// <summary>
     /// A block ends at this many tokens. Fewer would break <see cref="SizeBound"/>; more would save under 0.2% in headers.
     /// </summary>
-    public const int FullBlockTokens = SizeBound.Unit;
+    private const int FullBlockTokens = SizeBound.Unit;
 
     // What two codes must save over one before a block ends. A header takes about 600 bits, but the new code is
     // likely to suit the chunks that follow too.
     private const int SplitBits = 450;
 
+    private readonly uint[] _tokens = GC.AllocateUninitializedArray<uint>(maxChunkTokens == 0 ? 0 : FullBlockTokens + maxChunkTokens);
+    private readonly Histogram _chunk = new();
     private readonly Histogram _block = new();
     private readonly Histogram _merged = new();
     private readonly DynamicCode _code = new();
@@ -21,8 +23,9 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     private bool _onlyStores;
     private bool _isThorough;
 
-    // The open block's tokens run from here to the chunk's start. Those before belong to the block being written.
+    // The open block's tokens, which the next chunk's follow. Those before them belong to the block being written.
     private int _firstToken;
+    private int _tokenCount;
 
     // The open block's place in the window. The start is negative once the window has slid past it.
     private int _start;
@@ -31,11 +34,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     // The open block's entropy, or -1 if it has not been needed yet.
     private int _blockBits;
 
-    public Chunk Chunk { get; } = new(tokenCapacity);
-
     public bool HasInput => _end > _start;
-
-    private int TokenCount => Chunk.Start - _firstToken;
 
     public void Reset(int position, int level)
     {
@@ -43,7 +42,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
         _isThorough = level >= DeflaterOptions.FirstOptimalLevel;
         _bound = default;
         _start = _end = position;
-        Chunk.Start = Chunk.End = 0;
+        _firstToken = _tokenCount = 0;
         BeginBlock();
     }
 
@@ -54,41 +53,42 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     }
 
     /// <summary>Makes room for a chunk. False if a full block has to be written first.</summary>
-    public bool TryOpenChunk()
+    public bool TryOpenChunk(out Chunk chunk)
     {
-        if (TokenCount >= FullBlockTokens || (_onlyStores && _end - _start >= SizeBound.Unit))
+        if (_tokenCount >= FullBlockTokens || (_onlyStores && _end - _start >= SizeBound.Unit))
         {
             EmitAll(Boundary.None);
+            chunk = default;
             return false;
         }
 
         if (_firstToken > 0)
         {
-            Chunk.Tokens.AsSpan(_firstToken, TokenCount).CopyTo(Chunk.Tokens);
-            Chunk.End = Chunk.Start = TokenCount;
+            _tokens.AsSpan(_firstToken, _tokenCount).CopyTo(_tokens);
             _firstToken = 0;
         }
 
-        Chunk.Histogram.Clear();
+        _chunk.Clear();
+        chunk = new Chunk(_tokens.AsSpan(_tokenCount, maxChunkTokens), _chunk);
         return true;
     }
 
     /// <summary>Adds the chunk to the open block, or writes that block and opens another with the chunk.</summary>
-    public void CloseChunk(int position)
+    public void CloseChunk(int tokenCount, int position)
     {
-        if (TokenCount > 0)
+        if (_tokenCount > 0)
         {
             _merged.CopyFrom(_block);
-            _merged.Add(Chunk.Histogram);
+            _merged.Add(_chunk);
             int mergedBits = Estimate(_merged);
-            int chunkBits = Estimate(Chunk.Histogram);
+            int chunkBits = Estimate(_chunk);
             int blockBits = _blockBits < 0 ? Estimate(_block) : _blockBits;
             bool isSplit = mergedBits - blockBits - chunkBits > (_isThorough ? 0 : SplitBits) && TryEmit(Boundary.None, isOptional: true);
             _blockBits = isSplit ? chunkBits : mergedBits;
         }
 
-        _block.Add(Chunk.Histogram);
-        Chunk.Start = Chunk.End;
+        _block.Add(_chunk);
+        _tokenCount += tokenCount;
         _end = position;
     }
 
@@ -96,7 +96,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     public bool EmitIfStorable(int slideLength)
     {
         // In the fixed code no token takes over one bit more than its bytes, which bounds what later ones can add.
-        if (_start >= slideLength || (!_onlyStores && _block.FixedCodeBits + _block.ExtraBits + tokenCapacity < 8L * (_end - _start)))
+        if (_start >= slideLength || (!_onlyStores && _block.FixedCodeBits + _block.ExtraBits + _tokens.Length < 8L * (_end - _start)))
         {
             return false;
         }
@@ -130,7 +130,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
         }
         else
         {
-            writer.BeginCompressed(new ArraySegment<uint>(Chunk.Tokens, _firstToken, TokenCount), isDynamic ? _code : null, isFinal);
+            writer.BeginCompressed(new ArraySegment<uint>(_tokens, _firstToken, _tokenCount), isDynamic ? _code : null, isFinal);
         }
 
         _bound.Add(length, bits);
@@ -165,7 +165,8 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
 
     private void BeginBlock()
     {
-        _firstToken = Chunk.Start;
+        _firstToken += _tokenCount;
+        _tokenCount = 0;
         _blockBits = -1;
         _block.BeginBlock();
     }

@@ -4,18 +4,12 @@ using Deflate.Engine.Format;
 namespace Deflate.Engine.Compression.Blocks;
 
 /// <summary>The tokens that a parser adds in one go, and their symbols. Blocks begin and end between chunks.</summary>
-internal sealed class Chunk(int tokenCapacity)
+internal ref struct Chunk(Span<uint> tokens, Histogram histogram)
 {
-    /// <summary>The open block's tokens, then this chunk's.</summary>
-    public uint[] Tokens { get; } = GC.AllocateUninitializedArray<uint>(tokenCapacity);
-
-    public int Start { get; set; }
-
-    public int End { get; set; }
-
-    public int Count => End - Start;
-
-    public Histogram Histogram { get; } = new();
+    /// <summary>Room for <see cref="Parsing.Parser.MaxChunkTokens"/>.</summary>
+    public readonly Span<uint> Tokens = tokens;
+    public readonly Histogram Histogram = histogram;
+    public int Count;
 
     /// <summary>Adds a literal, for a kernel that has pinned the tokens and the counts and made sure of the room.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -39,28 +33,28 @@ internal sealed class Chunk(int tokenCapacity)
 
     public void Add(uint token)
     {
-        Tokens[End++] = token;
+        Tokens[Count++] = token;
         Histogram.Count(token, 1);
     }
 
     /// <summary>Takes back what was parsed from the zeros after the input, and returns where the tokens now end.</summary>
-    public int TrimTo(InputWindow window, int position)
+    public int TrimTo(PaddedInput input, int position)
     {
-        while (position > window.End)
+        while (position > input.End)
         {
-            uint token = Tokens[--End];
+            uint token = Tokens[--Count];
             Histogram.Count(token, -1);
             position -= Token.ByteLength(token);
-            int length = window.End - position;
+            int length = input.End - position;
             if (length >= Alphabet.MinMatch)
             {
                 Add(Token.WithLength(token, length));
-                return window.End;
+                return input.End;
             }
 
-            for (; position < window.End; position++)
+            for (; position < input.End; position++)
             {
-                Add(window.Buffer[position]);
+                Add(input.Bytes[position]);
             }
         }
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Deflate.Engine.Format;
 
 namespace Deflate.Engine.Compression.Blocks;
 
@@ -16,9 +17,27 @@ internal static class Entropy
         return Bits(counts[..distanceStart]) + Bits(counts[distanceStart..]);
     }
 
+    /// <summary>A literal's average cost in quarter bits, or the fallback if there are too few to tell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int LiteralPrice(Histogram histogram, int fallback)
+    {
+        const int MinLiterals = 32;
+        ReadOnlySpan<Vector<int>> counts = histogram.Vectors;
+        (int literals, int literalsWeighted) = Sum(counts[..(Alphabet.EndOfBlock / Vector<int>.Count)]);
+        int all = literals + Sum(counts[(Histogram.DistanceStart / Vector<int>.Count)..]).Total;
+        return literals < MinLiterals ? fallback : (TimesLog2(new Vector<int>(all))[0] / all) - (literalsWeighted / literals);
+    }
+
     /// <summary>The bits for the symbols of one alphabet: N log N, less n log n for each count n.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Bits(ReadOnlySpan<Vector<int>> counts)
+    private static int Bits(ReadOnlySpan<Vector<int>> counts)
+    {
+        (int total, int weighted) = Sum(counts);
+        return (TimesLog2(new Vector<int>(total))[0] - weighted) >> 2;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (int Total, int Weighted) Sum(ReadOnlySpan<Vector<int>> counts)
     {
         Vector<int> total = default;
         Vector<int> weighted = default;
@@ -28,7 +47,7 @@ internal static class Entropy
             weighted += TimesLog2(count);
         }
 
-        return (TimesLog2(new Vector<int>(Vector.Sum(total)))[0] - Vector.Sum(weighted)) >> 2;
+        return (Vector.Sum(total), Vector.Sum(weighted));
     }
 
     /// <summary>n log2 n in quarter bits. The logarithm is the exponent plus a polynomial of the mantissa, good to 0.0002.</summary>

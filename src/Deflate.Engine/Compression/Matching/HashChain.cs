@@ -11,10 +11,10 @@ namespace Deflate.Engine.Compression.Matching;
 /// Positions are linked ahead of the parser, in a loop with no branch. That is cheaper than linking inside each match,
 /// and lets a search follow the chain of any position near the current one.
 /// </remarks>
-internal sealed unsafe class HashChain(int linkCount)
+internal sealed unsafe class HashChain
 {
-    /// <summary>Enough links to follow a chain through the whole window.</summary>
-    public const int FullLinks = 1 << 16;
+    // Twice the window, so that links made ahead overwrite none in reach, and a cast to 16 bits is the index.
+    private const int LinkCount = 1 << 16;
 
     private const ushort OutOfReach = Alphabet.MaxDistance + 1;
 
@@ -28,7 +28,7 @@ internal sealed unsafe class HashChain(int linkCount)
     private int _nextSweep;
 
     /// <summary>A ring, by position, of distances to the next place on the chain. One over 32,768 ends the chain.</summary>
-    public ushort[] Links { get; } = GC.AllocateUninitializedArray<ushort>(linkCount);
+    public ushort[] Links { get; } = GC.AllocateUninitializedArray<ushort>(LinkCount);
 
     public void Reset(int gramLength, int streamEnd)
     {
@@ -45,11 +45,31 @@ internal sealed unsafe class HashChain(int linkCount)
         _nextSweep -= length;
     }
 
-    /// <summary>Links the positions before <paramref name="limit"/> that hold input.</summary>
-    public void LinkTo(InputWindow window, int limit)
+    /// <summary>Leaves the positions before that one out of every chain, unless they are already linked.</summary>
+    public void SkipTo(int position)
     {
-        limit = Math.Min(limit, window.End);
-        fixed (byte* data = window.Buffer)
+        while (_nextSweep < position)
+        {
+            _linked = _nextSweep;
+            Sweep();
+        }
+
+        _linked = Math.Max(_linked, position);
+    }
+
+    /// <summary>Links the positions before <paramref name="limit"/> that hold input.</summary>
+    public void LinkTo(PaddedInput input, int limit)
+    {
+        // A search can look a little past the input, and must not find an earlier stream's links there.
+        if (limit > input.End)
+        {
+            limit = input.End;
+            int beforeWrap = Math.Min(PaddedInput.Padding, LinkCount - (ushort)limit);
+            Links.AsSpan((ushort)limit, beforeWrap).Fill(OutOfReach);
+            Links.AsSpan(0, PaddedInput.Padding - beforeWrap).Fill(OutOfReach);
+        }
+
+        fixed (byte* data = input.Bytes)
         fixed (ushort* heads = _heads, links = Links)
         {
             while (_linked < limit)
@@ -59,19 +79,10 @@ internal sealed unsafe class HashChain(int linkCount)
                     Sweep();
                 }
 
-                int slot = _linked & (Links.Length - 1);
-                int end = Math.Min(Math.Min(limit, _nextSweep), _linked + Links.Length - slot);
+                int slot = _linked & (LinkCount - 1);
+                int end = Math.Min(Math.Min(limit, _nextSweep), _linked + LinkCount - slot);
                 Link(data, _linked, end, heads, links + slot - _linked, _multiplier, 64 - _bits);
                 _linked = end;
-            }
-        }
-
-        // A search may look a little past the input, and must not find an earlier stream's links there.
-        if (limit == window.End)
-        {
-            for (int position = limit; position < limit + 8; position++)
-            {
-                Links[position & (Links.Length - 1)] = OutOfReach;
             }
         }
     }

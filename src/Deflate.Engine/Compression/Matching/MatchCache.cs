@@ -17,9 +17,9 @@ internal sealed unsafe class MatchCache(int maxPositions)
     // Links run this far ahead of the search; the ring holds twice the window, so there is room.
     private const int StepBytes = 4096;
 
-    private readonly HashChain _short = new(HashChain.FullLinks);
-    private readonly HashChain _medium = new(HashChain.FullLinks);
-    private readonly HashChain _long = new(HashChain.FullLinks);
+    private readonly HashChain _short = new();
+    private readonly HashChain _medium = new();
+    private readonly HashChain _long = new();
     private int _depth;
 
     /// <summary>Matches as tokens. Those of position i run from <c>Starts[i]</c> to <c>Starts[i + 1]</c>.</summary>
@@ -46,23 +46,23 @@ internal sealed unsafe class MatchCache(int maxPositions)
 
     /// <summary>Searches from <paramref name="start"/> until the limit or until full, and returns how many positions that was.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Fill(InputWindow window, int start, int limit)
+    public int Fill(PaddedInput input, int start, int limit)
     {
         int count = 0;
         int position = start;
-        fixed (byte* data = window.Buffer)
+        fixed (byte* data = input.Bytes)
         {
             for (uint inherited = 0; position < limit && count + Alphabet.MaxMatch <= Matches.Length; position++)
             {
                 if ((position - start) % StepBytes == 0)
                 {
-                    _short.LinkTo(window, position + StepBytes + Alphabet.MaxMatch);
-                    _medium.LinkTo(window, position + StepBytes + Alphabet.MaxMatch);
-                    _long.LinkTo(window, position + StepBytes + Alphabet.MaxMatch);
+                    _short.LinkTo(input, position + StepBytes + Alphabet.MaxMatch);
+                    _medium.LinkTo(input, position + StepBytes + Alphabet.MaxMatch);
+                    _long.LinkTo(input, position + StepBytes + Alphabet.MaxMatch);
                 }
 
                 Starts[position - start] = count;
-                int found = Search(data, position, Math.Min(window.End - position, Alphabet.MaxMatch), inherited, Matches.AsSpan(count));
+                int found = Search(data, position, Math.Min(input.End - position, Alphabet.MaxMatch), inherited, Matches.AsSpan(count));
                 count += found;
                 inherited = found > 0 ? Matches[count - 1] : 0;
             }

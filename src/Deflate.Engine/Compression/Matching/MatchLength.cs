@@ -10,7 +10,7 @@ namespace Deflate.Engine.Compression.Matching;
 internal static unsafe class MatchLength
 {
     /// <summary>The length, at most 258, of a match whose first <paramref name="known"/> bytes are taken as equal.</summary>
-    /// <remarks>Reads up to 32 bytes past the longest match, which <see cref="InputWindow.Padding"/> covers.</remarks>
+    /// <remarks>Reads up to 32 bytes past the longest match, which <see cref="PaddedInput.Padding"/> covers.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static nint Measure(byte* current, byte* earlier, nint known)
     {
@@ -43,5 +43,13 @@ internal static unsafe class MatchLength
         }
         while (length < Alphabet.MaxMatch);
         return length < Alphabet.MaxMatch ? length : Alphabet.MaxMatch;
+    }
+
+    /// <summary>Where the equal bytes that run up to <paramref name="known"/>, at most 7, begin.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static nint StartWithin(byte* current, byte* earlier, nint known)
+    {
+        ulong different = (Unaligned.Load64(current) ^ Unaligned.Load64(earlier)) & ((1UL << (int)(8 * known)) - 1);
+        return (nint)(uint)(71 - BitOperations.LeadingZeroCount(different)) >> 3;
     }
 }

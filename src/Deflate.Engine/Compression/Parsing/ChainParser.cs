@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Deflate.Engine.Compression.Blocks;
 using Deflate.Engine.Compression.Matching;
 using Deflate.Engine.Format;
@@ -6,125 +7,165 @@ using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression.Parsing;
 
-/// <summary>Levels 2 to 9.</summary>
+/// <summary>Levels 2 to 9: takes the nearest match, then follows hash chains for one that reaches further.</summary>
+/// <remarks>
+/// A better match must agree on the bytes around the end of the present one, so the search follows the chain of those
+/// bytes. In JSON and HTML that chain is far shorter than the chain of a match's first bytes, which are mostly a common
+/// key or tag. The same walk finds matches that start one or two bytes later, so lazy matching costs no second search.
+/// </remarks>
 internal sealed unsafe class ChainParser : Parser
 {
-    private const int ChunkTokens = 512;
-    private const int StepBytes = 1024;
-    private const int ShortLinks = 4096;
-    private const int LongGram = 7;
-    private const int ShortGram = 4;
-    private const int ByteWorth = 4;
-    private const int SkipCost = 6;
-    private const int Accept = 0;
-    private const int Skips = 2;
+    // Shorter chunks place block boundaries more exactly, but their counts are too noisy to show a change.
+    private const int ChunkTokens = 1024;
 
-    private readonly HashChain _long = new(HashChain.FullLinks);
-    private readonly HashChain _short = new(ShortLinks);
+    // Positions are linked this far ahead at a time, so that their links are still in the first-level cache when read.
+    private const int StepBytes = 2048;
+    private const int LinkAhead = Alphabet.MaxMatch + 16;
+
+    private const int MinMatch = 4;
+
+    // Prices, in quarter bits. A match costs this, plus 4 for each doubling of its distance.
+    private const int MatchPrice = 32;
+
+    // What each further byte that a match covers saves in the tokens after it.
+    private const int ByteWorth = 15;
+
+    // A literal's price in typical text, until the stream has shown its own.
+    private const int TypicalLiteralPrice = 24;
+
+    // What a literal costs that lets a match start one byte later.
+    private const int DelayPrice = 20;
+
+    // A candidate may start this much later than the present match. Three bytes could be a match of their own.
+    private const int MaxDelay = 2;
+    private const int MaxStart = sizeof(ulong) - 1 - MaxDelay;
+
+    // A repeat of a period up to this is not linked: its last period holds every gram that the rest does.
+    private const int MaxRunPeriod = 512;
+
+    private readonly HashChain _chain = new();
     private int _depth;
+    private int _gram;
+    private int _literalPrice;
 
-    public override int TokenCapacity => BlockAssembler.FullBlockTokens + ChunkTokens + StepBytes + 8;
+    public override int MaxChunkTokens => ChunkTokens + StepBytes + LinkAhead;
 
-    public override void Reset(int level, InputWindow window, int position, int streamEnd)
+    public override void Reset(int level, PaddedInput input, int position, int streamEnd)
     {
-        _depth = level switch { 2 => 1, 3 => 2, 4 => 3, 5 => 5, 6 => 8, 7 => 16, 8 => 48, _ => 200 };
-        _long.Reset(LongGram, streamEnd);
-        _short.Reset(ShortGram, streamEnd);
+        // The candidates to look at for each match. Level 2 stops at the first, which makes it nearly greedy.
+        _depth = level switch { 2 => 1, 3 => 2, 4 => 3, 5 => 4, 6 => 6, 7 => 12, 8 => 32, _ => 128 };
+
+        // In a long stream a 4-byte match is mostly too far away to pay, and a shallow search cannot afford to meet them.
+        _gram = level <= 6 && streamEnd > Alphabet.MaxDistance ? 5 : 4;
+        _literalPrice = TypicalLiteralPrice;
+        _chain.Reset(_gram, streamEnd);
     }
 
-    public override void Slide(int length)
-    {
-        _long.Slide(length);
-        _short.Slide(length);
-    }
+    public override void Slide(int length) => _chain.Slide(length);
 
-    public override int Parse(InputWindow window, int position, int limit, Chunk chunk)
+    public override int Parse(PaddedInput input, int position, int limit, ref Chunk chunk)
     {
-        fixed (byte* data = window.Buffer)
-        fixed (ushort* longLinks = _long.Links, shortLinks = _short.Links)
+        fixed (byte* data = input.Bytes)
+        fixed (ushort* links = _chain.Links)
         fixed (uint* tokens = chunk.Tokens)
         fixed (int* counts = chunk.Histogram.Counts)
         {
             while (position < limit && chunk.Count < ChunkTokens)
             {
                 int stop = Math.Min(limit, position + StepBytes);
-                _long.LinkTo(window, stop + 272);
-                _short.LinkTo(window, stop + 272);
-                uint* next = tokens + chunk.End;
-                position = (int)Search(data, position, stop, window.End, longLinks, shortLinks, counts, &next);
-                chunk.End = (int)(next - tokens);
+                _chain.LinkTo(input, stop + LinkAhead);
+                uint* next = tokens + chunk.Count;
+                position = (int)Search(data, position, stop, links, counts, &next);
+                chunk.Count = (int)(next - tokens);
+                position = FollowRun(data, position, limit, ref chunk);
             }
         }
 
-        return chunk.TrimTo(window, position);
+        if (position < input.End)
+        {
+            _literalPrice = (_literalPrice + Entropy.LiteralPrice(chunk.Histogram, _literalPrice)) / 2;
+        }
+
+        return chunk.TrimTo(input, position);
     }
 
-    private nint Search(byte* data, nint position, nint limit, nint inputEnd, ushort* longLinks, ushort* shortLinks, int* counts, uint** tokens)
+    private int FollowRun(byte* data, int position, int limit, ref Chunk chunk)
+    {
+        uint last = chunk.Tokens[chunk.Count - 1];
+        int period = Token.Distance(last);
+        if (Token.ByteLength(last) == Alphabet.MaxMatch && period <= MaxRunPeriod)
+        {
+            while (position < limit && chunk.Count < ChunkTokens && MatchLength.Measure(data + position, data + position - period, 0) == Alphabet.MaxMatch)
+            {
+                chunk.Add(last);
+                position += Alphabet.MaxMatch;
+            }
+
+            _chain.SkipTo(position - period - Alphabet.MaxMatch);
+        }
+
+        return position;
+    }
+
+    /// <remarks>The caller has linked <see cref="LinkAhead"/> past the limit, and has room for a token for each byte.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private nint Search(byte* data, nint position, nint limit, ushort* links, int* counts, uint** tokens)
     {
         uint* next = *tokens;
         while (position < limit)
         {
-            nint reach = Math.Min(position, Alphabet.MaxDistance);
             byte* current = data + position;
-            nint distance = shortLinks[position & (ShortLinks - 1)];
-            if (distance > reach || Unaligned.Load32(current) != Unaligned.Load32(current - distance))
-            {
-                distance = longLinks[(ushort)position];
-                if (distance > reach || Unaligned.Load32(current) != Unaligned.Load32(current - distance))
-                {
-                    next = Chunk.PutLiteral(next, counts, *current);
-                    position++;
-                    continue;
-                }
-            }
-
-            nint end = MatchLength.Measure(current, current - distance, 4);
-            nint skip = 0;
-            nint score = (end * ByteWorth) - BitOperations.Log2((uint)distance);
-            int budget = _depth;
-            while (end < Alphabet.MaxMatch && position + end < inputEnd)
-            {
-                nint probe = position + Math.Max(end + 1 - LongGram, 0);
-                nint candidate = longLinks[(ushort)probe];
-                bool improved = false;
-                for (; candidate <= reach && budget-- > 0; candidate += longLinks[(ushort)(probe - candidate)])
-                {
-                    uint different = Unaligned.Load32(current) ^ Unaligned.Load32(current - candidate);
-                    nint candidateSkip = (39 - BitOperations.LeadingZeroCount(different)) >> 3;
-                    if (candidateSkip > Skips)
-                    {
-                        continue;
-                    }
-
-                    nint candidateEnd = MatchLength.Measure(current, current - candidate, 4);
-                    nint candidateScore = (candidateEnd * ByteWorth) - (candidateSkip * SkipCost) - BitOperations.Log2((uint)candidate);
-                    if (candidateScore > score && candidateEnd > end)
-                    {
-                        (score, end, skip, distance) = (candidateScore, candidateEnd, candidateSkip, candidate);
-                        improved = true;
-                        break;
-                    }
-                }
-
-                if (!improved)
-                {
-                    break;
-                }
-            }
-
-            if (score < Accept)
+            nint distance = links[(ushort)position];
+            if (distance > Alphabet.MaxDistance || Unaligned.Load32(current) != Unaligned.Load32(current - distance))
             {
                 next = Chunk.PutLiteral(next, counts, *current);
                 position++;
                 continue;
             }
 
-            for (nint i = 0; i < skip; i++)
+            // The match covers current[start..end]; the bytes before it will be literals.
+            nint start = 0;
+            nint end = MatchLength.Measure(current, current - distance, MinMatch);
+            nint reach = position < Alphabet.MaxDistance ? position : Alphabet.MaxDistance;
+            nint probe = position + end + 1 - _gram;
+            nint candidate = 0;
+            for (int budget = _depth; budget > 0 && end < Alphabet.MaxMatch; budget--)
+            {
+                candidate += links[(ushort)(probe - candidate)];
+                if (candidate > reach)
+                {
+                    break;
+                }
+
+                nint candidateEnd = MatchLength.Measure(current, current - candidate, start + MaxDelay);
+                if (candidateEnd <= end)
+                {
+                    continue;
+                }
+
+                nint candidateStart = MatchLength.StartWithin(current, current - candidate, start + MaxDelay);
+                nint gain = ((candidateEnd - end) * ByteWorth) - ((candidateStart - start) * DelayPrice)
+                    + (4 * (BitOperations.LeadingZeroCount((uint)candidate) - BitOperations.LeadingZeroCount((uint)distance)));
+                if (gain > 0 && candidateStart <= MaxStart && candidateEnd - candidateStart >= Alphabet.MinMatch)
+                {
+                    (start, end, distance, candidate) = (candidateStart, candidateEnd, candidate, 0);
+                    probe = position + end + 1 - _gram;
+                }
+            }
+
+            if ((end - start) * _literalPrice < MatchPrice + (4 * (31 - BitOperations.LeadingZeroCount((uint)distance))))
+            {
+                next = Chunk.PutLiteral(next, counts, *current);
+                position++;
+                continue;
+            }
+
+            for (nint i = 0; i < start; i++)
             {
                 next = Chunk.PutLiteral(next, counts, current[i]);
             }
 
-            next = Chunk.PutMatch(next, counts, (int)(end - skip), (int)distance);
+            next = Chunk.PutMatch(next, counts, (int)(end - start), (int)distance);
             position += end;
         }
 

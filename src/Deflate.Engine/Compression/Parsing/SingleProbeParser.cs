@@ -18,15 +18,15 @@ internal sealed unsafe class SingleProbeParser : Parser
     private ulong _multiplier;
     private int _shift;
 
-    public override int TokenCapacity => BlockAssembler.FullBlockTokens + ChunkTokens + StepBytes + 8;
+    public override int MaxChunkTokens => ChunkTokens + StepBytes + 8;
 
-    public override void Reset(int level, InputWindow window, int position, int streamEnd)
+    public override void Reset(int level, PaddedInput input, int position, int streamEnd)
     {
         int bits = GramHash.Bits(streamEnd);
         _shift = 64 - bits;
         _multiplier = GramHash.Multiplier(GramLength);
         _table.AsSpan(0, 1 << bits).Clear();
-        fixed (byte* data = window.Buffer)
+        fixed (byte* data = input.Bytes)
         {
             for (int i = 0; i < position; i++)
             {
@@ -35,27 +35,27 @@ internal sealed unsafe class SingleProbeParser : Parser
         }
     }
 
-    public override int Parse(InputWindow window, int position, int limit, Chunk chunk)
+    public override int Parse(PaddedInput input, int position, int limit, ref Chunk chunk)
     {
         if (position == 0)
         {
-            chunk.Add(window.Buffer[position++]);
+            chunk.Add(input.Bytes[position++]);
         }
 
-        fixed (byte* data = window.Buffer)
+        fixed (byte* data = input.Bytes)
         fixed (ushort* table = _table)
         fixed (uint* tokens = chunk.Tokens)
         fixed (int* counts = chunk.Histogram.Counts)
         {
             while (position < limit && chunk.Count < ChunkTokens)
             {
-                uint* next = tokens + chunk.End;
+                uint* next = tokens + chunk.Count;
                 position = (int)Probe(data, position, Math.Min(limit, position + StepBytes), table, counts, &next);
-                chunk.End = (int)(next - tokens);
+                chunk.Count = (int)(next - tokens);
             }
         }
 
-        return chunk.TrimTo(window, position);
+        return chunk.TrimTo(input, position);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Deflate.Engine.Compression.Blocks;
 using Deflate.Engine.Compression.Matching;
 using Deflate.Engine.Format;
@@ -14,13 +15,14 @@ internal sealed class OptimalParser : Parser
     private const int SegmentUnits = 4;
     private const int MaxPositions = (SegmentUnits * InputWindow.SlideUnit) + Alphabet.MaxDistance + InputWindow.Lookahead;
 
-    // The first guess at a path takes only matches this long. From a guess with too many short matches the passes never
-    // learn how cheap literals could be.
-    private const int SeedMinMatch = 5;
+    // The first guess takes a match only if its bytes, at the segment's entropy, would cost this many bits plus those of
+    // its distance. From a guess with too many short matches the passes never learn how cheap literals could be.
+    private const int GuessMatchBits = 8;
 
     private readonly MatchCache _cache = new(MaxPositions);
     private readonly BoundarySearch _boundaries = new();
     private readonly BlockOptimizer _optimizer;
+    private readonly Histogram _bytes = new();
     private readonly int[] _tokenCuts = new int[BoundarySearch.MaxCells + 1];
     private readonly int[] _byteCuts = new int[BoundarySearch.MaxCells + 1];
     private uint[] _tokens = GC.AllocateUninitializedArray<uint>(MaxPositions);
@@ -34,9 +36,9 @@ internal sealed class OptimalParser : Parser
 
     public override int WindowUnits => SegmentUnits;
 
-    public override int TokenCapacity => BlockAssembler.FullBlockTokens + MaxPositions;
+    public override int MaxChunkTokens => MaxPositions;
 
-    public override void Reset(int level, InputWindow window, int position, int streamEnd)
+    public override void Reset(int level, PaddedInput input, int position, int streamEnd)
     {
         (int depth, _rounds, _passes) = level switch
         {
@@ -50,11 +52,11 @@ internal sealed class OptimalParser : Parser
 
     public override void Slide(int length) => _cache.Slide(length);
 
-    public override int Parse(InputWindow window, int position, int limit, Chunk chunk)
+    public override int Parse(PaddedInput input, int position, int limit, ref Chunk chunk)
     {
         if (_nextBlock == _blockCount)
         {
-            Plan(window.Buffer.AsSpan(position, _cache.Fill(window, position, limit)));
+            Plan(input.Bytes.Slice(position, _cache.Fill(input, position, limit)));
         }
 
         int block = _nextBlock++;
@@ -91,14 +93,22 @@ internal sealed class OptimalParser : Parser
 
     private int Guess(ReadOnlySpan<byte> segment)
     {
+        _bytes.Clear();
+        foreach (byte value in segment)
+        {
+            _bytes.Counts[value]++;
+        }
+
+        float bitsPerByte = (float)Entropy.Bits(_bytes) / segment.Length;
         int count = 0;
         for (int position = 0; position < segment.Length;)
         {
             int end = _cache.Starts[position + 1];
             uint longest = end > _cache.Starts[position] ? _cache.Matches[end - 1] : 0;
             int length = longest == 0 ? 0 : Math.Min(Token.Length(longest), segment.Length - position);
-            _tokens[count++] = length < SeedMinMatch ? segment[position] : Token.WithLength(longest, length);
-            position += length < SeedMinMatch ? 1 : length;
+            bool pays = length >= Alphabet.MinMatch && length * bitsPerByte >= GuessMatchBits + BitOperations.Log2((uint)Token.Distance(longest));
+            _tokens[count++] = pays ? Token.WithLength(longest, length) : segment[position];
+            position += pays ? length : 1;
         }
 
         return count;
