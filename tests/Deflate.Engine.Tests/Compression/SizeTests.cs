@@ -87,7 +87,7 @@ public sealed class SizeTests
     public async Task Blocks_EndWhereTheDataChanges(int level)
     {
         var random = new Random(1);
-        byte[] data = [.. random.GetItems("0123456789:;<=>?"u8, 21_000), .. random.GetItems("abcdefghijklmnop"u8, 21_000).Select(letter => (byte)(letter + 128))];
+        byte[] data = [.. random.GetItems("0123456789:;<=>?"u8, 21_000), .. random.GetItems("abcdefghijklmnop"u8, 21_000)];
 
         var blocks = await BlocksOf(data, level);
 

@@ -32,7 +32,9 @@ public sealed class DifferentialTests
         var stream = UnusualStream.Single(random, 60, random.Pick<DeflateFormat>(Cases.AllFormats));
         for (var bit = 0; bit < Math.Min(stream.Compressed.Length * 8, 1000); bit++)
         {
-            await Expect.AgreesWithReference(Damage.FlipBit(stream.Compressed, bit), stream.Options, [(Api.OneShot, Split.Whole), (Api.Resumable, Split.Bytes)]);
+            var input = Damage.FlipBit(stream.Compressed, bit);
+
+            await Expect.AgreesWithReference(input, stream.Options, [(Api.OneShot, Split.Whole), (Api.Resumable, Split.Bytes)]);
         }
     });
 

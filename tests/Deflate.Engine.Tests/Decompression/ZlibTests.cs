@@ -13,7 +13,9 @@ public sealed class ZlibTests
         {
             var compressed = Containers.Zlib(Blocks, Data, method, levelHint: method / 16 % 4);
 
-            await (method is < 0x80 && method % 16 == 8 ? Expect.Decodes(compressed, Zlib, Data) : Expect.Refuses(compressed, Zlib, DeflateError.InvalidHeader));
+            await (method is < 0x80 && method % 16 == 8
+                ? Expect.Decodes(compressed, Zlib, Data)
+                : Expect.Refuses(compressed, Zlib, DeflateError.InvalidHeader));
         }
     }
 

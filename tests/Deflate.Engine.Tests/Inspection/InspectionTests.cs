@@ -22,7 +22,8 @@ public sealed class InspectionTests
 
         var report = await Inspect(Containers.Zlib(raw.ToArray(), data), new Pieces(pieceSize));
 
-        Assert.Equal((DeflateFormat.Zlib, raw.ToArray().Length + 6, data.Length, null), (report.Format, report.CompressedLength, report.DecodedLength, report.Fault));
+        Assert.Null(report.Fault);
+        Assert.Equal((DeflateFormat.Zlib, raw.ToArray().Length + 6, data.Length), (report.Format, report.CompressedLength, report.DecodedLength));
         Assert.Equal(
             [
                 (BlockType.Fixed, false, true, 16, 38, 3, 0, 6, 2, 1),
@@ -158,5 +159,6 @@ public sealed class InspectionTests
         DeflateCodec.InspectAsync(new PieceReader(compressed, pieces), options);
 
     private static (BlockType, bool, bool, long, long, long, long, long, long, long) Figures(BlockReport block) =>
-        (block.Type, block.IsFinal, block.IsComplete, block.BitOffset, block.BitLength, block.HeaderBits, block.DecodedOffset, block.DecodedLength, block.Literals, block.Matches);
+        (block.Type, block.IsFinal, block.IsComplete, block.BitOffset, block.BitLength, block.HeaderBits,
+            block.DecodedOffset, block.DecodedLength, block.Literals, block.Matches);
 }

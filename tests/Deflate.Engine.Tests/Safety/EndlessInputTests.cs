@@ -66,7 +66,8 @@ public sealed class EndlessInputTests
             CancelAfter(cancellation, heap.Count, 2);
         });
 
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => DeflateCodec.InspectAsync(PipeReader.Create(source), cancellationToken: cancellation.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(
+            () => DeflateCodec.InspectAsync(PipeReader.Create(source), cancellationToken: cancellation.Token));
 
         Assert.InRange(heap[1] - heap[0], long.MinValue, 1_000_000);
     }

@@ -68,7 +68,8 @@ public sealed class PoolingTests
     {
         var options = new DeflaterOptions { Level = level };
         var (deflater, inflater) = (new Deflater(options), new Inflater());
-        var (writer, reader) = (new DeflaterPipeWriter(new PieceWriter(Pieces.Segments), options), new InflaterPipeReader(new PieceReader(Compressed, Pieces.Large)));
+        var writer = new DeflaterPipeWriter(new PieceWriter(Pieces.Segments), options);
+        var reader = new InflaterPipeReader(new PieceReader(Compressed, Pieces.Large));
         var (output, input) = (new DeflaterStream(Stream.Null, options), new InflaterStream(new MemoryStream(Compressed)));
         deflater.Compress([1], [], out _, out _, isFinalBlock: false);
         inflater.Decompress(Compressed, new byte[1], out _, out _, isFinalBlock: false);

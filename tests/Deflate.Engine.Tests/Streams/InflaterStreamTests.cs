@@ -95,7 +95,8 @@ public sealed class InflaterStreamTests
     {
         await using var stream = new InflaterStream(new InnerStream(isAsync, Compressed[..^1]));
 
-        var first = await Assert.ThrowsAsync<InvalidDataException>(() => isAsync ? stream.CopyToAsync(Stream.Null) : Task.Run(() => stream.CopyTo(Stream.Null)));
+        var first = await Assert.ThrowsAsync<InvalidDataException>(
+            () => isAsync ? stream.CopyToAsync(Stream.Null) : Task.Run(() => stream.CopyTo(Stream.Null)));
         await Assert.ThrowsAsync<InvalidDataException>(async () => await stream.Read(isAsync, new byte[1]));
 
         Assert.Equal(DeflateError.Truncated, Assert.IsType<DeflateException>(first.InnerException).Error);

@@ -52,7 +52,9 @@ internal static class Expect
         SameBytes(data, DeflateCodec.Decompress(compressed, options.ForDecoding()));
 
         // The BCL has no preset dictionaries.
-        SameBytes(data, options.Dictionary.IsEmpty ? Bcl.Decompress(compressed, options.Format) : ReferenceDecoder.Decode(compressed, options.ForDecoding()).Bytes);
+        SameBytes(data, options.Dictionary.IsEmpty
+            ? Bcl.Decompress(compressed, options.Format)
+            : ReferenceDecoder.Decode(compressed, options.ForDecoding()).Bytes);
     }
 
     /// <summary>Like <c>Assert.Equal</c>, at the speed of a vector compare.</summary>
