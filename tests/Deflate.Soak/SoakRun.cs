@@ -9,6 +9,10 @@ internal static class SoakRun
     private const int StallingClients = 2;
     private const int MaxRequestsPerClient = 1_000_000;
 
+    // Memory rises until the JIT has finished and the pools have met their peak, which takes about this many requests.
+    private const int WarmUpRequests = 4000;
+    private static readonly TimeSpan MaxWarmUp = TimeSpan.FromMinutes(2);
+
     public static async Task<int> RunAsync(TimeSpan duration)
     {
         using var service = await Target.StartAsync(
@@ -16,33 +20,48 @@ internal static class SoakRun
         using var middleware = await Target.StartAsync("Middleware", ["dotnet", typeof(SoakRun).Assembly.Location, EchoApp.Argument]);
         Scenarios[] plans = [new ServiceScenarios(service), new MiddlewareScenarios(middleware)];
 
-        Console.WriteLine($"{duration.TotalSeconds} s, {BusyClients + StallingClients} clients for each server, 256 MiB heap limit, {Environment.ProcessorCount} cores");
-        var clock = Stopwatch.StartNew();
-        var clients = Task.WhenAll(plans.SelectMany(plan => Enumerable.Range(0, BusyClients + StallingClients).Select(client => Task.Run(async () =>
-        {
-            var choices = (client < BusyClients ? plan.Busy : plan.Stalling).SelectMany(scenario => Enumerable.Repeat(scenario, scenario.Weight)).ToArray();
-            for (var turn = 0; turn < MaxRequestsPerClient && clock.Elapsed < duration && !service.HasFailed && !middleware.HasFailed; turn++)
-            {
-                var scenario = choices[(client + turn) % choices.Length];
-                await plan.Target.PlayAsync(scenario.Name, client * MaxRequestsPerClient + turn, scenario.PlayAsync);
-            }
-        }))));
+        using var stop = new CancellationTokenSource(MaxWarmUp + duration);
+        var clients = Task.WhenAll(plans.SelectMany(plan =>
+            Enumerable.Range(0, BusyClients + StallingClients).Select(client => Task.Run(() => PlayAsync(plan, client, stop.Token)))));
 
+        var clock = Stopwatch.StartNew();
+        while (!HasFailed() && clock.Elapsed < MaxWarmUp && Math.Min(service.Requests, middleware.Requests) < WarmUpRequests)
+        {
+            await Task.Delay(250);
+        }
+
+        Console.WriteLine($"{clock.Elapsed.TotalSeconds:N0} s of warm-up, then {duration.TotalSeconds} s; " +
+            $"{BusyClients + StallingClients} clients for each server; 256 MiB heap limit; {Environment.ProcessorCount} cores");
+        clock.Restart();
         do
         {
             service.SampleMemory();
             middleware.SampleMemory();
+            await Task.Delay(250);
         }
-        while (await Task.WhenAny(clients, Task.Delay(250)) != clients && clock.Elapsed < duration);
+        while (!HasFailed() && clock.Elapsed < duration);
 
+        await stop.CancelAsync();
         await clients;
         foreach (var plan in plans)
         {
             await plan.Target.ReportAsync(plan.Busy.Concat(plan.Stalling).Select(scenario => scenario.Name));
         }
 
-        var hasFailed = service.HasFailed || middleware.HasFailed;
-        Console.WriteLine(hasFailed ? "\nFAILED" : "\nPassed");
-        return hasFailed ? 1 : 0;
+        Console.WriteLine(HasFailed() ? "\nFAILED" : "\nPassed");
+        return HasFailed() ? 1 : 0;
+
+        bool HasFailed() => service.HasFailed || middleware.HasFailed;
+    }
+
+    private static async Task PlayAsync(Scenarios plan, int client, CancellationToken stop)
+    {
+        var choices = (client < BusyClients ? plan.Busy : plan.Stalling).SelectMany(scenario => Enumerable.Repeat(scenario, scenario.Weight)).ToArray();
+        for (var turn = 0; turn < MaxRequestsPerClient && !stop.IsCancellationRequested; turn++)
+        {
+            // Clients start at different places, so that they are not all doing the same thing.
+            var scenario = choices[(7 * client + turn) % choices.Length];
+            await plan.Target.PlayAsync(scenario.Name, client * MaxRequestsPerClient + turn, scenario.PlayAsync);
+        }
     }
 }

@@ -16,6 +16,8 @@ internal sealed class Target(string name, ServerProcess server, TempFolder tempo
 
     public Uri Address => server.Address;
 
+    public int Requests => _passed.Values.Sum();
+
     public bool HasFailed => !_failures.IsEmpty;
 
     public static async Task<Target> StartAsync(string name, string[] command)
@@ -54,12 +56,12 @@ internal sealed class Target(string name, ServerProcess server, TempFolder tempo
     /// <summary>Checks what the load left behind, and prints the figures.</summary>
     public async Task ReportAsync(IEnumerable<string> scenarios)
     {
-        // The first quarter is warm-up: the JIT compiles and the pools fill. Medians ignore the collector's sawtooth.
+        // Medians ignore the collector's sawtooth.
         var quarters = Enumerable.Range(0, 4)
             .Select(i => _residentBytes[(i * _residentBytes.Count / 4)..((i + 1) * _residentBytes.Count / 4)].Order().ToArray())
             .Select(samples => samples.Length == 0 ? 0 : samples[samples.Length / 2] / MiB)
             .ToArray();
-        Check(quarters[3] <= quarters[1] * 1.1 + 8, "Memory grew by more than 10% and 8 MiB from the second quarter to the last.");
+        Check(quarters[3] <= quarters[0] * 1.1 + 8, "Memory grew by more than 10% and 8 MiB from the first quarter to the last.");
         Check(!server.Process.HasExited, "The server has exited.");
         Check(scenarios.All(_passed.ContainsKey), "Not every scenario has run.");
 
@@ -73,7 +75,7 @@ internal sealed class Target(string name, ServerProcess server, TempFolder tempo
         Console.WriteLine($"""
 
             {name}
-              requests         {_passed.Values.Sum():N0}: {string.Join(", ", _passed.OrderBy(pair => pair.Key).Select(pair => $"{pair.Key} {pair.Value:N0}"))}
+              requests         {Requests:N0}: {string.Join(", ", _passed.OrderBy(pair => pair.Key).Select(pair => $"{pair.Key} {pair.Value:N0}"))}
               bytes verified   {_verifiedBytes / MiB:N0} MiB
               resident memory  {string.Join(", ", quarters.Select(quarter => $"{quarter:N0}"))} MiB (median of each quarter); peak {_residentBytes.Max() / MiB:N0} MiB
               errors logged    {errors.Length}
