@@ -10,6 +10,7 @@ services:
       replicas: 2
       resources:
         limits:
+          cpus: "2"
           memory: 512M
     read_only: true
     volumes:

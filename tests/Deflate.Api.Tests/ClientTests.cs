@@ -36,6 +36,20 @@ public sealed class ClientTests(ServiceHost service) : IClassFixture<ServiceHost
     }
 
     [Fact]
+    public async Task Curl_OverHttp2_GetsResultsAndEarlyErrors()
+    {
+        var data = Payloads.Text(8 << 20);
+        _folder.Write("in", data);
+        using var server = await ServerProcess.StartServiceAsync("Kestrel:EndpointDefaults:Protocols=Http2");
+        string[] curl = [Prerequisites.Program("curl"), "-sS", "--http2-prior-knowledge", "--data-binary", "@in"];
+
+        await Command.RunAsync([.. curl, "-o", "out", $"{server.Address}v1/compress?level=1&stream=true"], _folder.Path);
+
+        Assert.Equal(data, Payloads.Decode(File.ReadAllBytes(_folder["out"])));
+        Assert.Contains("plain text", await Command.RunAsync([.. curl, $"{server.Address}v1/decompress?format=gzip"], _folder.Path));
+    }
+
+    [Fact]
     public async Task Python_WhichSendsAllBeforeItReads_GetsResultsAndErrors()
     {
         const string Script = """

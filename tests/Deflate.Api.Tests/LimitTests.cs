@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Net.Sockets;
+using Deflate.Api.Configuration;
 
 namespace Deflate.Api.Tests;
 
@@ -62,6 +63,34 @@ public sealed class LimitTests
 
         Assert.Equal(200, (await running.ReadHeadAsync()).Status);
         Assert.Equal(Small, Payloads.Decode(await queued.OkBytesAsync()));
+    }
+
+    [Fact]
+    public async Task OptimalJobs_OverTheirLimit_WaitWithoutKeepingOthersOut()
+    {
+        using var host = ServiceHost.With("MaxConcurrentJobs=2", "MaxConcurrentOptimalJobs=1", "MaxQueuedJobs=1", "QueueTimeout=00:05:00", "ClientTimeout=00:05:00");
+        using var running = await RawRequest.StartAsync(host.Address, "/v1/compress?level=12", Small.Length);
+        await Wait.UntilAsync(() => host.Slots.Running == 1);
+        var queued = host.Client.PostAsync("/v1/compress?level=10", Small);
+        await Wait.UntilAsync(() => host.Slots.Queued == 1);
+
+        await host.Client.PostAsync("/v1/compress?level=11", Small).ProblemAsync(503, "busy");
+        await host.Client.PostAsync("/v1/compress?level=9", Small).OkBytesAsync();
+        await running.SendAsync(Small);
+
+        Assert.Equal(Small, Payloads.Decode(await queued.OkBytesAsync()));
+    }
+
+    [Theory]
+    [InlineData(2, 24_000, 16, 8, 2)]
+    [InlineData(64, 256_000, 256, 64, 64)]
+    [InlineData(64, 384, 16, 4, 3)]
+    [InlineData(1, 20, 1, 1, 1)]
+    public void Capacity_OfAMachine_FollowsItsCoresWithinItsMemory(int cores, long heapMiB, int jobs, int optimalJobs, int threads)
+    {
+        var capacity = new Capacity(cores, heapMiB << 20);
+
+        Assert.Equal((jobs, optimalJobs, threads), (capacity.Jobs, capacity.OptimalJobs, capacity.Threads));
     }
 
     [Fact]

@@ -131,8 +131,7 @@ public sealed class ProcessTests
         var jobs = Enumerable.Range(0, Jobs)
             .Select(_ => client.PostAsync("/v1/compress", new ByteArrayContent(upload) { Headers = { ContentEncoding = { "gzip", "gzip" } } }, leave.Token))
             .ToArray();
-        await Wait.UntilAsync(async () => (await client.GetStringAsync("/metrics")).Split('\n').Any(
-            metric => metric.StartsWith("deflate_api_jobs_running", StringComparison.Ordinal) && metric.Split(' ')[1] == $"{Jobs}"));
+        await Wait.UntilAsync(async () => await GaugeAsync(client, "deflate_api_jobs_running") == $"{Jobs}");
 
         for (var i = 0; i < 5; i++)
         {
@@ -142,6 +141,27 @@ public sealed class ProcessTests
         Assert.DoesNotContain(jobs, job => job.IsCompleted);
         await leave.CancelAsync();
         await Wait.UntilAsync(() => server.Log.Count(entry => entry.Contains("client_gone")) == Jobs);
+    }
+
+    [Fact]
+    public async Task Burst_AtTheHighestLevelOnASmallHeap_TakesTurnsInsteadOfRunningOutOfMemory()
+    {
+        using var server = await ServerProcess.StartAsync(
+            ServerProcess.ServiceCommand("Service:QueueTimeout=00:05:00"), new Dictionary<string, string> { ["DOTNET_GCHeapHardLimit"] = $"{128 << 20:x}" });
+        var text = Payloads.Text(20_000);
+
+        // All begin before any ends, so each that is let in holds an encoder.
+        var requests = await Task.WhenAll(Enumerable.Range(0, 24).Select(_ => RawRequest.StartAsync(server.Address, "/v1/compress?level=12", text.Length)));
+        using var client = new HttpClient { BaseAddress = server.Address };
+        await Wait.UntilAsync(async () => await GaugeAsync(client, "deflate_api_jobs_queued") == "23");
+        await Task.WhenAll(requests.Select(async request =>
+        {
+            using (request)
+            {
+                await request.SendAsync(text);
+                Assert.Equal(text, Payloads.Decode((await request.ReadResponseAsync()).Body));
+            }
+        }));
     }
 
     [Fact]
@@ -162,4 +182,7 @@ public sealed class ProcessTests
         await Wait.UntilAsync(() => ServerProcess.FilesHeld(server.Process.Id, spool.Path).Length == 0);
         await Wait.UntilAsync(() => server.Log.Any(line => line.Contains("No space left on device")));
     }
+
+    private static async Task<string?> GaugeAsync(HttpClient client, string name) =>
+        (await client.GetStringAsync("/metrics")).Split('\n').FirstOrDefault(line => line.StartsWith(name, StringComparison.Ordinal))?.Split(' ')[1];
 }

@@ -14,13 +14,15 @@ internal sealed class ServiceOptions
     /// <summary>The most that one decompress or inspect job may decode.</summary>
     public long MaxDecodedBytes { get; set; } = 1L << 30;
 
-    /// <summary>Jobs spend much of their time waiting for the network, so there are several to a core.</summary>
-    public int MaxConcurrentJobs { get; set; } = Math.Max(16, 4 * Environment.ProcessorCount);
+    public int MaxConcurrentJobs { get; set; } = Capacity.OfThisMachine.Jobs;
+
+    /// <summary>How many of those may compress at levels 10 to 12, which take several times the memory.</summary>
+    public int MaxConcurrentOptimalJobs { get; set; } = Capacity.OfThisMachine.OptimalJobs;
 
     public int MaxQueuedJobs { get; set; } = 64;
 
     /// <summary>How long a job waits for its turn, or for spool space.</summary>
-    public TimeSpan QueueTimeout { get; set; } = TimeSpan.FromSeconds(10);
+    public TimeSpan QueueTimeout { get; set; } = TimeSpan.FromSeconds(30);
 
     public string SpoolDirectory { get; set; } = Path.GetTempPath();
 

@@ -14,6 +14,7 @@ internal sealed class ServiceOptionsValidator : IValidateOptions<ServiceOptions>
         AtLeast(0, options.MaxOptimalUploadBytes, nameof(options.MaxOptimalUploadBytes));
         AtLeast(1, options.MaxDecodedBytes, nameof(options.MaxDecodedBytes));
         AtLeast(1, options.MaxConcurrentJobs, nameof(options.MaxConcurrentJobs));
+        AtLeast(1, options.MaxConcurrentOptimalJobs, nameof(options.MaxConcurrentOptimalJobs));
         AtLeast(0, options.MaxQueuedJobs, nameof(options.MaxQueuedJobs));
         AtLeast(0, options.MaxSpoolBytes, nameof(options.MaxSpoolBytes));
         AtLeast(1, options.MinBytesPerSecond, nameof(options.MinBytesPerSecond));

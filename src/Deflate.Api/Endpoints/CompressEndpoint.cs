@@ -49,23 +49,24 @@ internal sealed class CompressEndpoint(IOptions<ServiceOptions> options, PresetD
             throw ProblemException.InvalidParameter("gzip has no preset dictionaries. Use format=zlib or format=raw.", ["zlib", "raw"]);
         }
 
-        var upload = await job.StartAsync(LimitFor(deflater.Level));
+        var isOptimal = deflater.Level >= FirstOptimalLevel;
+        var upload = await job.StartAsync(LimitFor(isOptimal), isOptimal);
 
         // An upload of unknown length may be large. If it is streamed, its client more likely wants prompt output.
         var isParallel = upload.LengthHint is { } length ? length >= ParallelBytes : !isStreaming;
         await job.SendAsync(MediaType(deflater.Format), DownloadName.Compressed(upload.FileName, deflater.Format), isStreaming, async result =>
         {
             var totals = isParallel
-                ? await DeflateCodec.CompressParallelAsync(upload.Data, result, deflater, slots.ThreadsForNewJob, job.Aborted)
+                ? await DeflateCodec.CompressParallelAsync(upload.Data, result, deflater, slots.ThreadsForNewJob(isOptimal), job.Aborted)
                 : await DeflateCodec.CompressAsync(upload.Data, result, deflater, job.Aborted);
             return new JobSizes(totals.Format, totals.BytesWritten, totals.BytesRead);
         });
     }
 
-    private UploadLimit LimitFor(int level)
+    private UploadLimit LimitFor(bool isOptimal)
     {
         var (any, optimal) = (options.Value.MaxUploadBytes, options.Value.MaxOptimalUploadBytes);
-        return level >= FirstOptimalLevel && optimal < any
+        return isOptimal && optimal < any
             ? new UploadLimit(optimal, $"That is the limit for levels 10 to 12; levels up to 9 take {any:N0} bytes.")
             : new UploadLimit(any);
     }

@@ -16,6 +16,7 @@ internal sealed class Job(HttpContext context, ServiceOptions options, JobSlots 
     public const string FormatHeader = "Deflate-Format";
 
     private RateLimitLease? _slot;
+    private RateLimitLease? _optimalSlot;
 
     public HttpContext Context { get; } = context;
 
@@ -30,9 +31,10 @@ internal sealed class Job(HttpContext context, ServiceOptions options, JobSlots 
     public JobSizes? Sizes { get; set; }
 
     /// <summary>Waits for a slot, then opens the upload.</summary>
-    public async Task<Upload> StartAsync(UploadLimit limit)
+    public async Task<Upload> StartAsync(UploadLimit limit, bool isOptimal = false)
     {
         Upload = new Upload(Context, limit, options.ClientTimeout);
+        _optimalSlot = isOptimal ? await slots.EnterOptimalAsync(Aborted) : null;
         _slot = await slots.EnterAsync(Aborted);
         await Upload.OpenAsync(Aborted);
         return Upload;
@@ -66,6 +68,7 @@ internal sealed class Job(HttpContext context, ServiceOptions options, JobSlots 
     public void Dispose()
     {
         _slot?.Dispose();
+        _optimalSlot?.Dispose();
         Upload?.Dispose();
     }
 }

@@ -8,15 +8,18 @@ namespace Deflate.Api.Jobs;
 /// <summary>Bounds the jobs that run at once, and shares the cores among them.</summary>
 internal sealed class JobSlots : IDisposable
 {
-    // Each thread of a parallel job holds megabytes of buffers, so this bounds a job's memory on a large machine.
+    // Each thread of a parallel job holds megabytes of buffers, so these bound a job's memory on a large machine.
     private const int MaxThreadsPerJob = 8;
+    private const int MaxThreadsPerOptimalJob = 4;
 
     private readonly WaitingLine _line;
+    private readonly WaitingLine _optimalLine;
 
     public JobSlots(IOptions<ServiceOptions> options)
     {
         var (jobs, cores) = (options.Value.MaxConcurrentJobs, Environment.ProcessorCount);
         _line = new WaitingLine(jobs, options.Value.MaxQueuedJobs, options.Value.QueueTimeout);
+        _optimalLine = new WaitingLine(options.Value.MaxConcurrentOptimalJobs, options.Value.MaxQueuedJobs, options.Value.QueueTimeout);
 
         // Jobs compute on pool threads, and past its minimum the pool grows by only a thread or two a second. With
         // a thread for every job, for every share of ThreadsForNewJob (under 4 a core in all) and some to spare,
@@ -27,14 +30,25 @@ internal sealed class JobSlots : IDisposable
 
     public long Running => _line.Taken;
 
-    public long Queued => _line.Waiting;
+    public long Queued => _line.Waiting + _optimalLine.Waiting;
 
     /// <summary>An equal share of the cores among the jobs now running.</summary>
-    public int ThreadsForNewJob => (int)Math.Clamp(Environment.ProcessorCount / Math.Max(1, Running), 1, MaxThreadsPerJob);
+    public int ThreadsForNewJob(bool isOptimal) =>
+        (int)Math.Clamp(Capacity.OfThisMachine.Threads / Math.Max(1, Running), 1, isOptimal ? MaxThreadsPerOptimalJob : MaxThreadsPerJob);
 
-    public async ValueTask<RateLimitLease> EnterAsync(CancellationToken cancellationToken) =>
-        await _line.TryEnterAsync(cancellationToken)
-        ?? throw ProblemException.Unavailable("busy", "The service is running as many jobs as it may. Try again shortly.");
+    public ValueTask<RateLimitLease> EnterAsync(CancellationToken cancellationToken) => EnterAsync(_line, "jobs", cancellationToken);
 
-    public void Dispose() => _line.Dispose();
+    /// <summary>The extra turn for levels 10 to 12. It comes first, so that waiting for it keeps no other job out.</summary>
+    public ValueTask<RateLimitLease> EnterOptimalAsync(CancellationToken cancellationToken) =>
+        EnterAsync(_optimalLine, "jobs at levels 10 to 12", cancellationToken);
+
+    public void Dispose()
+    {
+        _line.Dispose();
+        _optimalLine.Dispose();
+    }
+
+    private static async ValueTask<RateLimitLease> EnterAsync(WaitingLine line, string kind, CancellationToken cancellationToken) =>
+        await line.TryEnterAsync(cancellationToken)
+        ?? throw ProblemException.Unavailable("busy", $"The service is running as many {kind} as it may. Try again shortly.");
 }

@@ -29,10 +29,10 @@ internal sealed class WireBodyMiddleware(RequestDelegate next, IOptions<ServiceO
         await next(context);
 
         // Most HTTP/1.1 clients read nothing until they have sent everything, and Kestrel discards an unread body
-        // for only five seconds before it resets the connection, which would lose them the answer.
+        // for only five seconds before it resets the connection, which would lose them the answer. Over
+        // HTTP/2 it resets the stream at once, which curl takes for a failure.
         if (context.Response is { HasStarted: true, StatusCode: >= StatusCodes.Status400BadRequest and not StatusCodes.Status408RequestTimeout } &&
-            length.GetValueOrDefault() <= _options.MaxUploadBytes &&
-            !HttpProtocol.IsHttp2(request.Protocol) && !context.RequestAborted.IsCancellationRequested)
+            length.GetValueOrDefault() <= _options.MaxUploadBytes && !context.RequestAborted.IsCancellationRequested)
         {
             await context.Response.CompleteAsync();
             using var rest = new UploadReader(wire, new UploadLimit(_options.MaxUploadBytes), _options.ClientTimeout);
