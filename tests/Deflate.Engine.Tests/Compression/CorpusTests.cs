@@ -9,10 +9,11 @@ public sealed class CorpusTests
     public void EveryLevel_DecodesWithTheBcl_AndIsNoLargerThanTheLevelBelow(string corpus)
     {
         var files = Corpus.Read(corpus);
-        var sizes = new long[Cases.AllLevels.Length];
+        var levels = corpus == "small" ? Cases.AllLevels : Cases.AllLevelsForMegabytes;
+        var sizes = new long[levels.Length];
         Parallel.ForEach(files.Index(), file =>
         {
-            foreach (var level in Cases.AllLevels)
+            foreach (var level in levels)
             {
                 // A container only wraps the blocks, so the slow levels take one format for each file, in turn.
                 var compared = Cases.AllFormats[file.Index % 3];

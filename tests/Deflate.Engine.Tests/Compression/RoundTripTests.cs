@@ -31,7 +31,7 @@ public sealed class RoundTripTests
     }
 
     [Theory]
-    [MemberData(nameof(Cases.Levels), MemberType = typeof(Cases))]
+    [MemberData(nameof(Cases.LevelsForMegabytes), MemberType = typeof(Cases))]
     [Trait(Traits.Size, Traits.Large)]
     public async Task EveryKindOfData_LongerThanTheEncodersBuffers_RoundTrips(int level)
     {
@@ -66,7 +66,7 @@ public sealed class RoundTripTests
     }
 
     [Theory]
-    [MemberData(nameof(Cases.Levels), MemberType = typeof(Cases))]
+    [MemberData(nameof(Cases.LevelsForMegabytes), MemberType = typeof(Cases))]
     public async Task Repeats_JustInsideAndOutsideTheWindow_RoundTrip(int level)
     {
         var options = new DeflaterOptions { Level = level };

@@ -6,7 +6,7 @@ public sealed class ParallelTests
     private static readonly byte[] Data = SampleData.Mixed(5_000_000);
 
     [Theory]
-    [MemberData(nameof(Cases.Levels), MemberType = typeof(Cases))]
+    [MemberData(nameof(Cases.LevelsForMegabytes), MemberType = typeof(Cases))]
     public async Task Output_IsOneOrdinaryStream_WhateverTheThreadsAndSegments(int level)
     {
         var options = new DeflaterOptions { Level = level, Format = Cases.AllFormats[level % 3] };
