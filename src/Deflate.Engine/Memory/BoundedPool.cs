@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Deflate.Engine.Memory;
 
 /// <summary>Keeps up to a fixed number of idle objects; one returned beyond that is left to the collector.</summary>
@@ -6,6 +8,9 @@ internal sealed class BoundedPool<T>(int capacity, Func<T> create)
 {
     private readonly T?[] _slots = new T?[capacity];
 
+    // States are large objects, which are collected rarely. Until then a burst can use the surplus again.
+    private readonly ConcurrentStack<WeakReference<T>> _surplus = new();
+
     public T Rent()
     {
         // Always searching from the front reuses the same few objects, whose memory is still in cache.
@@ -13,6 +18,14 @@ internal sealed class BoundedPool<T>(int capacity, Func<T> create)
         for (int i = 0; i < slots.Length; i++)
         {
             if (slots[i] is not null && Interlocked.Exchange(ref slots[i], null) is { } item)
+            {
+                return item;
+            }
+        }
+
+        while (_surplus.TryPop(out WeakReference<T>? reference))
+        {
+            if (reference.TryGetTarget(out T? item))
             {
                 return item;
             }
@@ -31,5 +44,7 @@ internal sealed class BoundedPool<T>(int capacity, Func<T> create)
                 return;
             }
         }
+
+        _surplus.Push(new WeakReference<T>(item));
     }
 }
