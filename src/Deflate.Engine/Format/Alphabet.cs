@@ -66,14 +66,14 @@ internal static class Alphabet
 
     /// <summary>The index of a match length in <see cref="LengthBase"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int LengthSlot(int length) => LengthSlots[(byte)(length - MinMatch)];
+    public static int LengthSlot(int length) => LengthSlots[(length - MinMatch) & 0xFF];
 
     /// <summary>The symbol of a distance: two for each power of two, told apart by the second-highest bit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int DistanceSymbol(int distance)
     {
         uint offset = (uint)distance - 1;
-        int extraBits = 30 - BitOperations.LeadingZeroCount(offset | 2);
+        int extraBits = BitOperations.LeadingZeroCount((offset >> 1) | 1) ^ 31;
         return (2 * extraBits) + (int)(offset >> extraBits);
     }
 

@@ -36,7 +36,7 @@ internal static class Codeword
     /// <summary>Turns a left-aligned codeword into its bits in stream order.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint ToStreamOrder(uint aligned) =>
-        ((uint)ReversedBytes[(byte)aligned] << 8) | ReversedBytes[(byte)(aligned >> 8)];
+        ((uint)ReversedBytes[(int)aligned & 0xFF] << 8) | ReversedBytes[(int)(aligned >> 8) & 0xFF];
 
     /// <summary>A bit for each of 32 symbols that has a codeword. Text leaves most literals without one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -10,13 +10,13 @@ namespace Deflate.Engine.Tests.Kernels;
 public class CodeKernelTests
 {
     [Fact]
-    public void AssignCodewords_TheExampleInRfc1951_GivesItsCodewords()
+    public void Assign_TheExampleInRfc1951_GivesItsCodewords()
     {
         var lengths = new byte[32];
         ((byte[])[3, 3, 3, 3, 3, 2, 4, 4]).CopyTo(lengths, 0);
         var codes = new uint[32];
 
-        HuffmanBuilder.AssignCodewords(lengths, codes);
+        CanonicalCode.Assign(lengths, codes);
 
         var written = codes[..8].Select(code => string.Concat(Enumerable.Range(8, (byte)code).Select(bit => (code >> bit) & 1)));
         Assert.Equal(["010", "011", "100", "101", "110", "00", "1110", "1111"], written);
@@ -25,7 +25,7 @@ public class CodeKernelTests
     [Fact]
     public Task Build_AnyCounts_GivesACompleteCodeThatIsOptimalUnlessLimited() => Seeded.ForAll(2000, random =>
     {
-        var (symbols, limit) = random.Pick((288, 15), (32, 15), (19, 7));
+        var (symbols, limit) = random.Pick((288, 15), (32, 15), (24, 7));
         var (share, largest) = (random.NextDouble(), random.Pick(2, 50, 10_000));
         var counts = Enumerable.Range(0, symbols).Select(_ => random.NextDouble() < share ? random.Magnitude(largest) : 0).ToArray();
         var lengths = new byte[symbols];
@@ -94,7 +94,7 @@ public class CodeKernelTests
 
         byte[] lengths = [.. leaves, .. new byte[Alphabet.LitLenSlots - leaves.Count]];
         var codes = new uint[lengths.Length];
-        HuffmanBuilder.AssignCodewords(lengths, codes);
+        CanonicalCode.Assign(lengths, codes);
         var tables = new DecodeTables();
 
         Assert.Equal(CodeShape.Usable, tables.BuildLitLen(lengths));

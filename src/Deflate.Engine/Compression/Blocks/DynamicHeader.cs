@@ -16,7 +16,7 @@ internal sealed class DynamicHeader
 
     // One byte before the lengths and a vector after them, so that runs are found by comparing with a shifted copy.
     private readonly byte[] _lengths = new byte[1 + Histogram.Size + Vector256<byte>.Count];
-    private readonly ushort[] _items = new ushort[Histogram.Size + 2];
+    private readonly ushort[] _items = new ushort[Histogram.Size + 3];
     private readonly int[] _precodeCounts = new int[PrecodeSlots];
     private readonly byte[] _precodeLengths = new byte[PrecodeSlots];
     private int _litLenCount;
@@ -56,22 +56,44 @@ internal sealed class DynamicHeader
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Write(ref BitWriter output)
     {
-        BitWriter writer = output;
-        writer.Write((uint)((_litLenCount - Alphabet.FirstLengthSymbol) | ((_distanceCount - 1) << 5) | ((_precodeCount - 4) << 10)), 14);
-        foreach (byte symbol in Alphabet.PrecodeOrder[.._precodeCount])
+        // Each code gets the item's whole length in its top byte.
+        Span<uint> codes = stackalloc uint[PrecodeSlots];
+        codes.Clear();
+        CanonicalCode.Assign(_precodeLengths, codes);
+        ulong precode = 0;
+        for (int i = Alphabet.PrecodeSymbols - 1; i >= 0; i--)
         {
-            writer.Write(_precodeLengths[symbol], 3);
+            precode = (precode << 3) | _precodeLengths[Alphabet.PrecodeOrder[i]];
+            codes[i] += (uint)(_precodeLengths[i] + Alphabet.PrecodeExtraBits[i]) << 24;
         }
 
-        Span<uint> codes = stackalloc uint[PrecodeSlots];
-        HuffmanBuilder.AssignCodewords(_precodeLengths, codes);
-        foreach (ushort item in _items.AsSpan(0, _itemCount))
+        BitWriter writer = output;
+        writer.Write((uint)((_litLenCount - Alphabet.FirstLengthSymbol) | ((_distanceCount - 1) << 5) | ((_precodeCount - 4) << 10)) | ((precode & 7) << 14), 17);
+        writer.Write(precode >> 3, 3 * (_precodeCount - 1));
+
+        // Four items take at most 56 bits. The last group is filled up with items of no bits.
+        _items.AsSpan(_itemCount, 3).Fill(PrecodeSlots - 1);
+        for (int i = 0; i < _itemCount; i += 4)
         {
-            uint code = codes[(byte)item];
-            writer.Write((code >> 8) | ((uint)(item >> ItemShift) << (int)code), (byte)code + Alphabet.PrecodeExtraBits[(byte)item]);
+            ReadOnlySpan<ushort> four = _items.AsSpan(i, 4);
+            ulong bits = 0;
+            int count = 0;
+            Append(codes, four[0], ref bits, ref count);
+            Append(codes, four[1], ref bits, ref count);
+            Append(codes, four[2], ref bits, ref count);
+            Append(codes, four[3], ref bits, ref count);
+            writer.Write(bits, count);
         }
 
         output = writer;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Append(ReadOnlySpan<uint> codes, ushort item, ref ulong bits, ref int count)
+    {
+        uint code = codes[item & (PrecodeSlots - 1)];
+        bits |= (ulong)((byte)(code >> 8) | ((uint)(item >> ItemShift) << (int)code)) << count;
+        count += (int)(code >> 24);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -142,7 +164,7 @@ internal sealed class DynamicHeader
             counts[(byte)item]++;
         }
 
-        int bits = HuffmanBuilder.Build(counts[..Alphabet.PrecodeSymbols], Alphabet.MaxPrecodeLength, _precodeLengths);
+        int bits = HuffmanBuilder.Build(counts, Alphabet.MaxPrecodeLength, _precodeLengths);
         _precodeCount = Alphabet.PrecodeSymbols;
         while (_precodeLengths[Alphabet.PrecodeOrder[_precodeCount - 1]] == 0)
         {

@@ -1,6 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using Deflate.Engine.Format;
 
 namespace Deflate.Engine.Compression.Blocks;
@@ -24,7 +26,7 @@ internal static unsafe class HuffmanBuilder
     private const int Sentinel = int.MaxValue >> 1;
 
     /// <summary>Sets every symbol's length, and returns the bits that the counted symbols take.</summary>
-    /// <param name="counts">At most 288, adding up to less than 2^22.</param>
+    /// <param name="counts">At most 288, a multiple of 8, adding up to less than 2^22.</param>
     /// <param name="maxLength">The longest codeword allowed.</param>
     /// <param name="lengths">As many as there are counts.</param>
     [SkipLocalsInit]
@@ -63,11 +65,27 @@ internal static unsafe class HuffmanBuilder
         ArgumentOutOfRangeException.ThrowIfGreaterThan(counts.Length, Alphabet.LitLenSlots);
         int* keys = stackalloc int[KeyCapacity];
         nint used = 0;
-        for (int symbol = 0; symbol < counts.Length; symbol++)
+        int* group = stackalloc int[Vector256<int>.Count];
+        Vector256<int> symbols = Vector256<int>.Indices;
+        foreach (Vector256<int> eight in MemoryMarshal.Cast<int, Vector256<int>>(counts))
         {
-            int count = counts[symbol];
-            keys[used] = (count << SymbolBits) | symbol;
-            used += (nint)((uint)-count >> 31);
+            Vector256<int> eightKeys = (eight << SymbolBits) | symbols;
+            symbols += Vector256.Create(Vector256<int>.Count);
+            if (Avx512F.VL.IsSupported)
+            {
+                Vector256<int> isUsed = Vector256.GreaterThan(eight, Vector256<int>.Zero);
+                Avx512F.VL.Compress(eightKeys, isUsed, eightKeys).Store(keys + used);
+                used += BitOperations.PopCount(isUsed.ExtractMostSignificantBits());
+            }
+            else if (eight != Vector256<int>.Zero)
+            {
+                eightKeys.Store(group);
+                for (int i = 0; i < Vector256<int>.Count; i++)
+                {
+                    keys[used] = group[i];
+                    used += group[i] > SymbolMask ? 1 : 0;
+                }
+            }
         }
 
         for (int symbol = 0; used < 2; symbol++)
@@ -90,29 +108,47 @@ internal static unsafe class HuffmanBuilder
     }
 
     /// <summary>A key's place is the number of smaller keys. That is quadratic, but 32 keys at a time and never mispredicted.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void SortByRank(int* keys, int used, Span<int> sorted)
     {
         new Span<int>(keys + used, SortGroup).Fill(int.MaxValue);
-        Unsafe.SkipInit(out Ranks ranks);
+        int* ranks = stackalloc int[SortGroup];
         for (int start = 0; start < used; start += SortGroup)
         {
             int* group = keys + start;
-            Vector256<int> a = Vector256.Load(group), b = Vector256.Load(group + 8), c = Vector256.Load(group + 16), d = Vector256.Load(group + 24);
-            Vector256<int> rankA = default, rankB = default, rankC = default, rankD = default;
-            for (int* other = keys; other < keys + used; other++)
+            if (Vector512.IsHardwareAccelerated)
             {
-                var key = Vector256.Create(*other);
-                rankA += (key - a) >>> 31;
-                rankB += (key - b) >>> 31;
-                rankC += (key - c) >>> 31;
-                rankD += (key - d) >>> 31;
+                Vector512<int> a = Vector512.Load(group), b = Vector512.Load(group + 16), rankA = default, rankB = default;
+                for (int* other = keys; other < keys + used; other++)
+                {
+                    var key = Vector512.Create(*other);
+                    rankA = Vector512.ConditionalSelect(Vector512.LessThan(key, a), rankA + Vector512<int>.One, rankA);
+                    rankB = Vector512.ConditionalSelect(Vector512.LessThan(key, b), rankB + Vector512<int>.One, rankB);
+                }
+
+                rankA.Store(ranks);
+                rankB.Store(ranks + 16);
+            }
+            else
+            {
+                Vector256<int> a = Vector256.Load(group), b = Vector256.Load(group + 8), c = Vector256.Load(group + 16), d = Vector256.Load(group + 24);
+                Vector256<int> rankA = default, rankB = default, rankC = default, rankD = default;
+                for (int* other = keys; other < keys + used; other++)
+                {
+                    var key = Vector256.Create(*other);
+                    rankA -= Vector256.LessThan(key, a);
+                    rankB -= Vector256.LessThan(key, b);
+                    rankC -= Vector256.LessThan(key, c);
+                    rankD -= Vector256.LessThan(key, d);
+                }
+
+                rankA.Store(ranks);
+                rankB.Store(ranks + 8);
+                rankC.Store(ranks + 16);
+                rankD.Store(ranks + 24);
             }
 
-            rankA.StoreUnsafe(ref ranks[0]);
-            rankB.StoreUnsafe(ref ranks[8]);
-            rankC.StoreUnsafe(ref ranks[16]);
-            rankD.StoreUnsafe(ref ranks[24]);
             for (int i = 0; i < SortGroup; i++)
             {
                 sorted[ranks[i]] = group[i];
@@ -180,45 +216,5 @@ internal static unsafe class HuffmanBuilder
             leavesAtDepth[length + 1] += 2;
             leavesAtDepth[maxLength]--;
         }
-    }
-
-    /// <summary>Gives each used symbol its canonical codeword (RFC 1951, section 3.2.2), in stream order.</summary>
-    /// <param name="lengths">A multiple of 32.</param>
-    /// <param name="codes">Takes each used symbol's codeword, shifted above its length in the low byte.</param>
-    [SkipLocalsInit]
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AssignCodewords(ReadOnlySpan<byte> lengths, Span<uint> codes)
-    {
-        Span<ushort> symbols = stackalloc ushort[Alphabet.LitLenSlots];
-        Span<uint> next = stackalloc uint[Alphabet.MaxCodeLength + 1];
-        next.Clear();
-        int used = 0;
-        for (int start = 0; start < lengths.Length; start += Vector256<byte>.Count)
-        {
-            for (uint mask = Codeword.UsedSymbols(lengths, start); mask != 0; mask &= mask - 1)
-            {
-                int symbol = start + BitOperations.TrailingZeroCount(mask);
-                symbols[used++] = (ushort)symbol;
-                codes[symbol] = next[lengths[symbol]]++;
-            }
-        }
-
-        uint first = 0;
-        for (int length = 1; length < next.Length; length++)
-        {
-            (next[length], first) = (first, first + (next[length] * Codeword.Step(length)));
-        }
-
-        foreach (ushort symbol in symbols[..used])
-        {
-            int length = lengths[symbol];
-            codes[symbol] = (Codeword.ToStreamOrder(next[length] + (codes[symbol] * Codeword.Step(length))) << 8) | (uint)length;
-        }
-    }
-
-    [InlineArray(SortGroup)]
-    private struct Ranks
-    {
-        private int _element;
     }
 }

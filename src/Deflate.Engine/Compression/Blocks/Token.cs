@@ -12,19 +12,21 @@ internal static class Token
 {
     public const int IndexCount = 512;
     public const int FirstLengthIndex = 256;
+    public const int OffsetShift = 9;
+    public const int SlotShift = 24;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint Match(int length, int distance, int distanceSymbol) =>
-        (uint)((distanceSymbol << 24) + (distance << 9) + length + ((1 << 24) - (1 << 9) + FirstLengthIndex - Alphabet.MinMatch));
+        (uint)((distanceSymbol << SlotShift) + (distance << OffsetShift) + length + ((1 << SlotShift) - (1 << OffsetShift) + FirstLengthIndex - Alphabet.MinMatch));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint Index(uint token) => token & (IndexCount - 1);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint DistanceOffset(uint token) => (token >> 9) & (Alphabet.MaxDistance - 1);
+    public static uint DistanceOffset(uint token) => (token >> OffsetShift) & (Alphabet.MaxDistance - 1);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint DistanceSlot(uint token) => token >> 24;
+    public static uint DistanceSlot(uint token) => token >> SlotShift;
 
     public static bool IsLiteral(uint token) => token < FirstLengthIndex;
 

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Deflate.Engine.Format;
-using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression.Blocks;
 
@@ -14,13 +13,7 @@ internal sealed unsafe class TokenCoder
     /// <summary>Each token is written with an 8-byte store.</summary>
     public const int OutputMargin = sizeof(ulong);
 
-    // By a token's index: the codeword and extra bits, above their length in the low byte. Then by its distance slot:
-    // the codeword less the shifted base distance, the codeword's length, and that plus the extra bits.
-    private const int DistanceCodes = Token.IndexCount + 8;
-    private const int DistanceShifts = DistanceCodes + Alphabet.DistanceSlots;
-    private const int DistanceLengths = DistanceShifts + Alphabet.DistanceSlots;
-
-    private readonly uint[] _table = new uint[DistanceLengths + Alphabet.DistanceSlots];
+    private readonly uint[] _table = new uint[TokenKernel.TableSize];
     private uint _endOfBlock;
 
     public static TokenCoder Fixed { get; } = CreateFixed();
@@ -32,7 +25,7 @@ internal sealed unsafe class TokenCoder
     {
         Span<uint> table = _table;
         Span<uint> codes = stackalloc uint[Alphabet.DistanceSlots];
-        HuffmanBuilder.AssignCodewords(lengths[..Histogram.DistanceStart], table);
+        CanonicalCode.Assign(lengths[..Histogram.DistanceStart], table);
         table.Slice(Alphabet.EndOfBlock, codes.Length).CopyTo(codes);
         _endOfBlock = codes[0];
 
@@ -51,13 +44,10 @@ internal sealed unsafe class TokenCoder
             }
         }
 
-        HuffmanBuilder.AssignCodewords(lengths[Histogram.DistanceStart..], codes);
+        CanonicalCode.Assign(lengths[Histogram.DistanceStart..], codes);
         for (int symbol = 0; symbol < Alphabet.DistanceSymbols; symbol++)
         {
-            uint length = lengths[Histogram.DistanceStart + symbol];
-            table[DistanceCodes + 1 + symbol] = (codes[symbol] >> 8) - ((Alphabet.DistanceBase[symbol] - 1u) << (int)length);
-            table[DistanceShifts + 1 + symbol] = length;
-            table[DistanceLengths + 1 + symbol] = length + Alphabet.DistanceExtraBits[symbol];
+            table[TokenKernel.Distances + 1 + symbol] = (codes[symbol] >> 8 << 16) | (uint)(Alphabet.DistanceExtraBits[symbol] << 8) | (byte)codes[symbol];
         }
     }
 
@@ -73,32 +63,10 @@ internal sealed unsafe class TokenCoder
         fixed (uint* first = tokens, table = _table)
         fixed (byte* start = writer.Buffer)
         {
-            writer.Position = (int)(Write(first, first + tokens.Length, table, start + writer.Position, ref writer) - start);
+            var sink = new TokenKernel.Sink { Output = start + writer.Position, Bits = writer.Bits, Count = (uint)writer.Count };
+            TokenKernel.Write(first, first + tokens.Length, table, &sink);
+            (writer.Position, writer.Bits, writer.Count) = ((int)(sink.Output - start), sink.Bits, (int)sink.Count);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static byte* Write(uint* next, uint* end, uint* table, byte* output, ref BitWriter writer)
-    {
-        ulong bits = writer.Bits;
-        uint count = (uint)writer.Count;
-        for (; next < end; next++)
-        {
-            uint token = *next;
-            uint code = table[Token.Index(token)];
-            nuint slot = Token.DistanceSlot(token);
-            ulong distance = table[DistanceCodes + slot] + (Token.DistanceOffset(token) << (int)table[DistanceShifts + slot]);
-            bits |= ((code >> 8) | (distance << (int)code)) << (int)count;
-            count += (byte)code + table[DistanceLengths + slot];
-            Unaligned.Store64(output, bits);
-            output += count >> 3;
-            bits >>= (int)(count & 56);
-            count &= 7;
-        }
-
-        writer.Bits = bits;
-        writer.Count = (int)count;
-        return output;
     }
 
     private static TokenCoder CreateFixed()

@@ -6,14 +6,11 @@ namespace Deflate.Engine.Compression.Matching;
 /// <summary>Hashes the first bytes of a little-endian word.</summary>
 internal static class GramHash
 {
-    /// <summary>Tables never grow past 2^15 entries: one for each position that a match can reach.</summary>
-    public const int MaxBits = 15;
-
     /// <summary>2^64 over the golden ratio, shifted so that the bytes beyond the gram overflow out of the product.</summary>
     public static ulong Multiplier(int gramLength) => 0x9E3779B97F4A7C15 << (64 - (8 * gramLength));
 
     /// <summary>The table size for a stream: about four entries for each byte, since clearing more costs more than it finds.</summary>
-    public static int Bits(int streamLength) => Math.Clamp(BitOperations.Log2((uint)streamLength) + 2, 8, MaxBits);
+    public static int Bits(int streamLength, int maxBits) => Math.Clamp(BitOperations.Log2((uint)streamLength) + 2, 8, maxBits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static nuint Of(ulong word, ulong multiplier, int shift) => (nuint)((word * multiplier) >> shift);

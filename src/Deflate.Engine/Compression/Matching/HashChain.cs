@@ -16,12 +16,15 @@ internal sealed unsafe class HashChain
     // Twice the window, so that links made ahead overwrite none in reach, and a cast to 16 bits is the index.
     private const int LinkCount = 1 << 16;
 
+    // One head for each position that a match can reach.
+    private const int MaxHeadBits = 15;
+
     private const ushort OutOfReach = Alphabet.MaxDistance + 1;
 
     // Heads keep 16 bits of a position. Ageing them this often keeps an old one from wrapping round into reach.
     private const int SweepInterval = 32000;
 
-    private readonly ushort[] _heads = GC.AllocateUninitializedArray<ushort>(1 << GramHash.MaxBits);
+    private readonly ushort[] _heads = GC.AllocateUninitializedArray<ushort>(1 << MaxHeadBits);
     private ulong _multiplier;
     private int _bits;
     private int _linked;
@@ -33,7 +36,7 @@ internal sealed unsafe class HashChain
     public void Reset(int gramLength, int streamEnd)
     {
         _multiplier = GramHash.Multiplier(gramLength);
-        _bits = GramHash.Bits(streamEnd);
+        _bits = GramHash.Bits(streamEnd, MaxHeadBits);
         _linked = 0;
         _nextSweep = SweepInterval;
         _heads.AsSpan(0, 1 << _bits).Fill(unchecked((ushort)-OutOfReach));

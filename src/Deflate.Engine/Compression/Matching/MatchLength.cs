@@ -9,39 +9,27 @@ namespace Deflate.Engine.Compression.Matching;
 /// <summary>Measures how far two places in the window agree.</summary>
 internal static unsafe class MatchLength
 {
+    // Without 256-bit vectors, as on Arm64, comparing words beats extracting a mask from a narrower vector.
+    private static int Step => Vector256.IsHardwareAccelerated ? Vector256<byte>.Count : sizeof(ulong);
+
     /// <summary>The length, at most 258, of a match whose first <paramref name="known"/> bytes are taken as equal.</summary>
     /// <remarks>Reads up to 32 bytes past the longest match, which <see cref="PaddedInput.Padding"/> covers.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static nint Measure(byte* current, byte* earlier, nint known)
     {
-        nint length = known;
+        nint equal = EqualBytes(current + known, earlier + known);
+        if (equal < Step)
+        {
+            return known + equal;
+        }
+
+        nint length = known + Step;
         do
         {
-            if (Vector256.IsHardwareAccelerated)
-            {
-                uint different = ~Vector256.Equals(Vector256.Load(current + length), Vector256.Load(earlier + length)).ExtractMostSignificantBits();
-                if (different != 0)
-                {
-                    length += (nint)(uint)BitOperations.TrailingZeroCount(different);
-                    break;
-                }
-
-                length += Vector256<byte>.Count;
-            }
-            else
-            {
-                // Without 256-bit vectors, as on Arm64, a word compare beats extracting a mask from a narrower one.
-                ulong different = Unaligned.Load64(current + length) ^ Unaligned.Load64(earlier + length);
-                if (different != 0)
-                {
-                    length += BitOperations.TrailingZeroCount(different) >> 3;
-                    break;
-                }
-
-                length += sizeof(ulong);
-            }
+            equal = EqualBytes(current + length, earlier + length);
+            length += equal;
         }
-        while (length < Alphabet.MaxMatch);
+        while (equal == Step && length < Alphabet.MaxMatch);
         return length < Alphabet.MaxMatch ? length : Alphabet.MaxMatch;
     }
 
@@ -52,4 +40,10 @@ internal static unsafe class MatchLength
         ulong different = (Unaligned.Load64(current) ^ Unaligned.Load64(earlier)) & ((1UL << (int)(8 * known)) - 1);
         return (nint)(uint)(71 - BitOperations.LeadingZeroCount(different)) >> 3;
     }
+
+    /// <summary>From 0 to <see cref="Step"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nint EqualBytes(byte* current, byte* earlier) => Vector256.IsHardwareAccelerated
+        ? (nint)uint.TrailingZeroCount(~Vector256.Equals(Vector256.Load(current), Vector256.Load(earlier)).ExtractMostSignificantBits())
+        : (nint)(ulong.TrailingZeroCount(Unaligned.Load64(current) ^ Unaligned.Load64(earlier)) >> 3);
 }

@@ -9,28 +9,34 @@ namespace Deflate.Engine.Compression.Parsing;
 /// <summary>Level 1: looks at one earlier place for each position, and takes any match that it finds.</summary>
 internal sealed unsafe class SingleProbeParser : Parser
 {
+    // Each chunk costs two entropy estimates; at this length they take about 1% of the time.
     private const int ChunkTokens = 2048;
+
+    // The input between two looks at the room for tokens.
     private const int StepBytes = 4096;
+
+    // 32 KiB, which stays in the first-level cache. Twice that gives 0.6% fewer bytes, 3% slower.
+    private const int TableBits = 14;
+
     private const int MinMatch = 4;
-    private const int GramLength = 6;
 
-    private readonly ushort[] _table = GC.AllocateUninitializedArray<ushort>(1 << GramHash.MaxBits);
+    // The low 16 bits of a position. A stale entry stands for some other place in the window, and fails the comparison.
+    private readonly ushort[] _table = GC.AllocateUninitializedArray<ushort>(1 << TableBits);
     private ulong _multiplier;
-    private int _shift;
 
-    public override int MaxChunkTokens => ChunkTokens + StepBytes + 8;
+    public override int MaxChunkTokens => ChunkTokens + StepBytes;
 
     public override void Reset(int level, PaddedInput input, int position, int streamEnd)
     {
-        int bits = GramHash.Bits(streamEnd);
-        _shift = 64 - bits;
-        _multiplier = GramHash.Multiplier(GramLength);
-        _table.AsSpan(0, 1 << bits).Clear();
+        // With one probe, a longer gram finds longer matches. Only a short message has none too far away to pay.
+        _multiplier = GramHash.Multiplier(streamEnd > Alphabet.MaxDistance ? 6 : 5);
+        _table.AsSpan().Clear();
         fixed (byte* data = input.Bytes)
+        fixed (ushort* table = _table)
         {
             for (int i = 0; i < position; i++)
             {
-                _table[GramHash.Of(Unaligned.Load64(data + i), _multiplier, _shift)] = (ushort)i;
+                *Entry(table, data + i, _multiplier) = (ushort)i;
             }
         }
     }
@@ -58,43 +64,60 @@ internal sealed unsafe class SingleProbeParser : Parser
         return chunk.TrimTo(input, position);
     }
 
+    /// <remarks>
+    /// The caller has room for a token for each byte, and starts after the first. Every entry is then before the
+    /// position, so its offset, taken modulo 32 KiB, stays inside the window with no check.
+    /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private nint Probe(byte* data, nint position, nint limit, ushort* table, int* counts, uint** tokens)
     {
         uint* next = *tokens;
         ulong multiplier = _multiplier;
-        int shift = _shift;
+        ushort* entry = Entry(table, data + position, multiplier);
+        nint earlier = *entry;
         while (position < limit)
         {
-            ulong word = Unaligned.Load64(data + position);
-            nuint hash = GramHash.Of(word, multiplier, shift);
-            nint distance = ((position - 1 - table[hash]) & (Alphabet.MaxDistance - 1)) + 1;
-            table[hash] = (ushort)position;
-            byte* earlier = data + position - distance;
-            if (Unaligned.Load32(earlier) != (uint)word)
+            nint offset = (earlier - position) | -Alphabet.MaxDistance;
+            *entry = (ushort)position;
+
+            // Begun before the comparison, the next look-up is ready even if the branch was mispredicted.
+            entry = Entry(table, data + position + 1, multiplier);
+            earlier = *entry;
+            byte* current = data + position;
+            if (Unaligned.Load32(current + offset) != Unaligned.Load32(current))
             {
-                next = Chunk.PutLiteral(next, counts, (byte)word);
+                next = Chunk.PutLiteral(next, counts, *current);
                 position++;
                 continue;
             }
 
-            nint length = MatchLength.Measure(data + position, earlier, MinMatch);
-            next = Chunk.PutMatch(next, counts, (int)length, (int)distance);
-            position += length;
+            nint length = MatchLength.Measure(current, current + offset, MinMatch);
 
             // A match can run into the padding. An entry from there would lie ahead of the parser after a flush.
-            if (position >= limit)
+            if (position + length < limit)
             {
-                break;
+                // The loop waits on its loads, so indexing both ends of the match costs next to nothing.
+                *entry = (ushort)(position + 1);
+                *Entry(table, current + 2, multiplier) = (ushort)(position + 2);
+                *Entry(table, current + 3, multiplier) = (ushort)(position + 3);
+                current += length;
+                entry = Entry(table, current, multiplier);
+                earlier = *entry;
+                *Entry(table, current - 4, multiplier) = (ushort)(position + length - 4);
+                *Entry(table, current - 3, multiplier) = (ushort)(position + length - 3);
+                *Entry(table, current - 2, multiplier) = (ushort)(position + length - 2);
+                *Entry(table, current - 1, multiplier) = (ushort)(position + length - 1);
             }
 
-            table[GramHash.Of(word >> 8, multiplier, shift)] = (ushort)(position - length + 1);
-            word = Unaligned.Load64(data + position - 2);
-            table[GramHash.Of(word, multiplier, shift)] = (ushort)(position - 2);
-            table[GramHash.Of(word >> 8, multiplier, shift)] = (ushort)(position - 1);
+            position += length;
+            next = Chunk.PutMatch(next, counts, (int)length, (int)-offset);
         }
 
         *tokens = next;
         return position;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ushort* Entry(ushort* table, byte* gram, ulong multiplier) =>
+        table + GramHash.Of(Unaligned.Load64(gram), multiplier, 64 - TableBits);
 }

@@ -1,0 +1,146 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using Deflate.Engine.Format;
+using Deflate.Engine.Memory;
+
+namespace Deflate.Engine.Compression.Blocks;
+
+/// <summary>The loops that write tokens.</summary>
+/// <remarks>The caller guarantees the room that <see cref="TokenCoder.TokensThatFit"/> asks for.</remarks>
+internal static unsafe class TokenKernel
+{
+    /// <summary>
+    /// The table holds, by a token's index, the codeword and extra bits above their length in the low byte. From here on
+    /// it holds, by distance slot, the codeword in the high half, the number of extra bits, and the codeword's length.
+    /// </summary>
+    public const int Distances = Token.IndexCount + 8;
+    public const int TableSize = Distances + Alphabet.DistanceSlots;
+
+    private const int Lanes = 8;
+
+    // Joining and writing are separate loops over this many tokens. In one loop, the writes would fill the processor's
+    // scheduler while they wait for the vectors, and nothing would be gained.
+    private const int BatchTokens = 256;
+
+    // What one store can take, with 7 bits waiting.
+    private const int MaxFieldBits = 56;
+
+    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Write(uint* next, uint* end, uint* table, Sink* sink)
+    {
+        if (Avx2.IsSupported)
+        {
+            ulong* pairs = stackalloc ulong[BatchTokens];
+            while (end - next >= Lanes)
+            {
+                nint count = Math.Min((nint)(end - next) & -Lanes, BatchTokens);
+                JoinPairs(next, count, table, pairs);
+                for (nint done = 0; (done = WritePairs(pairs, done, count / 2, sink)) < count / 2; done++)
+                {
+                    WriteSingly(next + (2 * done), next + (2 * done) + 2, table, sink);
+                }
+
+                next += count;
+            }
+        }
+
+        WriteSingly(next, end, table, sink);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void WriteSingly(uint* next, uint* end, uint* table, Sink* sink)
+    {
+        Sink local = *sink;
+        for (; next < end; next++)
+        {
+            uint token = *next;
+            uint code = table[Token.Index(token)];
+            uint distanceCode = table[Distances + (nuint)Token.DistanceSlot(token)];
+            uint extra = Token.DistanceOffset(token) & ~(uint.MaxValue << (int)(distanceCode >> 8));
+            ulong distance = (distanceCode >> 16) | (extra << (int)distanceCode);
+            local.Put((code >> 8) | (distance << (int)code), (byte)(code + distanceCode + (distanceCode >> 8)));
+        }
+
+        *sink = local;
+    }
+
+    /// <summary>Stops at a pair that is too long for one store, as two far matches can be, and returns its index.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static nint WritePairs(ulong* pairs, nint index, nint count, Sink* sink)
+    {
+        Sink local = *sink;
+        for (; index < count; index++)
+        {
+            uint length = (uint)pairs[(BatchTokens / 2) + index];
+            if (length > MaxFieldBits)
+            {
+                break;
+            }
+
+            local.Put(pairs[index], length);
+        }
+
+        *sink = local;
+        return index;
+    }
+
+    /// <summary>Codes each two tokens as one field: the bits in the first half of the buffer, their number in the second.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void JoinPairs(uint* next, nint count, uint* table, ulong* pairs)
+    {
+        Vector256<uint> lowByte = Vector256.Create(0xFFu);
+        Vector256<ulong> low = Vector256.Create((ulong)uint.MaxValue);
+        for (uint* end = next + count; next < end; next += Lanes, pairs += Lanes / 2)
+        {
+            Vector256<uint> tokens = Vector256.Load(next);
+            Vector256<uint> codes = Avx2.GatherVector256(table, (tokens & Vector256.Create(Token.IndexCount - 1u)).AsInt32(), sizeof(uint));
+            Vector256<uint> distanceCodes = LookUp32(table + Distances, tokens >> Token.SlotShift);
+            Vector256<uint> extraBits = (distanceCodes >> 8) & lowByte;
+            Vector256<uint> extra = Vector256.AndNot(tokens >> Token.OffsetShift, Avx2.ShiftLeftLogicalVariable(Vector256<uint>.AllBitsSet, extraBits));
+            Vector256<ulong> distances = ((distanceCodes >> 16) | Avx2.ShiftLeftLogicalVariable(extra, distanceCodes & lowByte)).AsUInt64();
+            Vector256<ulong> values = (codes >> 8).AsUInt64();
+            Vector256<ulong> shifts = (codes & lowByte).AsUInt64();
+            Vector256<ulong> lengths = ((codes + distanceCodes + extraBits) & lowByte).AsUInt64();
+
+            // Each 64-bit lane holds a pair, the first token in its low half.
+            Vector256<ulong> first = (values & low) | Avx2.ShiftLeftLogicalVariable(distances & low, shifts & low);
+            Vector256<ulong> second = (values >> 32) | Avx2.ShiftLeftLogicalVariable(distances >> 32, shifts >> 32);
+            (first | Avx2.ShiftLeftLogicalVariable(second, lengths & low)).Store(pairs);
+            ((lengths & low) + (lengths >> 32)).Store(pairs + (BatchTokens / 2));
+        }
+    }
+
+    /// <summary>Four permutes and three blends take less time than a gather.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<uint> LookUp32(uint* table, Vector256<uint> index)
+    {
+        Vector256<float> isOddRow = (index << 28).AsSingle();
+        Vector256<float> lower = Avx.BlendVariable(LookUp8(table, index), LookUp8(table + 8, index), isOddRow);
+        Vector256<float> upper = Avx.BlendVariable(LookUp8(table + 16, index), LookUp8(table + 24, index), isOddRow);
+        return Avx.BlendVariable(lower, upper, (index << 27).AsSingle()).AsUInt32();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> LookUp8(uint* row, Vector256<uint> index) => Avx2.PermuteVar8x32(Vector256.Load(row), index).AsSingle();
+
+    /// <summary>A <see cref="BitWriter"/> without its bounds.</summary>
+    public struct Sink
+    {
+        public byte* Output;
+        public ulong Bits;
+        public uint Count;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Put(ulong value, uint length)
+        {
+            Bits |= value << (int)Count;
+            Count += length;
+            Unaligned.Store64(Output, Bits);
+            Output += Count >> 3;
+            Bits >>= (int)(Count & MaxFieldBits);
+            Count &= 7;
+        }
+    }
+}
