@@ -1,5 +1,5 @@
+using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Deflate.Engine.Format;
 
 namespace Deflate.Engine.Decompression;
@@ -8,12 +8,20 @@ namespace Deflate.Engine.Decompression;
 internal sealed class DynamicHeaderReader
 {
     private const int PrecodeSlots = 32;
-
-    // A repeat of the previous length is written as one vector, and the zeros after it as another.
+    private const int LongestItem = Alphabet.MaxPrecodeLength + 7;
     private const int LengthsPadding = 32;
 
+    // A precode entry's value is the shortest run that it stands for. These say of which length.
+    private const int LengthShift = 24;
+    private const uint KeepsLength = 1u << 31;
+
     private static readonly uint[] PrecodeSymbols =
-        [.. Enumerable.Range(0, Alphabet.PrecodeSymbols).Select(s => TableEntry.Symbol(s, 0))];
+    [
+        .. Enumerable.Range(0, Alphabet.RepeatPrevious).Select(length => TableEntry.Symbol(1, 0) | (uint)(length << LengthShift)),
+        TableEntry.Symbol(3, 2) | KeepsLength,
+        TableEntry.Symbol(3, 3),
+        TableEntry.Symbol(11, 7),
+    ];
 
     private readonly byte[] _lengths = new byte[Alphabet.LitLenSlots + Alphabet.DistanceSlots + LengthsPadding];
     private readonly uint[] _precode = new uint[1 << Alphabet.MaxPrecodeLength];
@@ -104,66 +112,52 @@ internal sealed class DynamicHeaderReader
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryReadLengths(ref BitReader input)
     {
-        const int LongestItem = Alphabet.MaxPrecodeLength + 7;
-
         // A copy that is never passed on stays in registers.
         BitReader reader = input;
         Span<byte> lengths = _lengths;
         ReadOnlySpan<uint> precode = _precode.AsSpan(0, 1 << Alphabet.MaxPrecodeLength);
         int total = _litLenCount + _distanceCount;
         int index = _index;
+        uint length = index == 0 ? 0u : lengths[index - 1];
+        int items = 0;
         while (index < total)
         {
-            if (reader.Count < LongestItem)
+            // Every eighth item, a rhythm that the processor predicts, or sooner when a long one has drained the bits.
+            if ((++items & 7) == 0 || reader.Count < LongestItem)
             {
                 reader.Refill();
             }
 
             uint entry = precode[(int)reader.Bits & ((1 << Alphabet.MaxPrecodeLength) - 1)];
-            int symbol = (int)(entry >> 16);
-            int codeBits = TableEntry.TotalBits(entry);
-            if (codeBits > reader.Count)
+            if (TableEntry.TotalBits(entry) > reader.Count)
             {
                 break;
             }
 
-            if ((entry & TableEntry.Invalid) != 0)
+            if ((entry & TableEntry.Invalid) != 0 || (index == 0 && (entry & KeepsLength) != 0))
             {
-                throw Faults.CodeLengths(reader.Offset, "it uses bits that are no codeword of its code-length code");
+                input = reader;
+                throw Faults.CodeLengths(input.Offset, (entry & KeepsLength) != 0
+                    ? "it repeats a code length before it has given one"
+                    : "it uses bits that are no codeword of its code-length code");
             }
 
-            if (symbol < Alphabet.RepeatPrevious)
-            {
-                lengths[index++] = (byte)symbol;
-                reader.Skip(codeBits);
-                continue;
-            }
-
-            int extraBits = Alphabet.PrecodeExtraBits[symbol];
-            if (codeBits + extraBits > reader.Count)
-            {
-                break;
-            }
-
-            reader.Skip(codeBits);
-            int run = (int)reader.Read(extraBits) + (symbol == Alphabet.RepeatZeroLong ? 11 : 3);
-            if (symbol == Alphabet.RepeatPrevious)
-            {
-                if (index == 0)
-                {
-                    throw Faults.CodeLengths(reader.Offset, "it repeats a code length before it has given one");
-                }
-
-                Vector128.Create(lengths[index - 1]).CopyTo(lengths[index..]);
-                Vector128<byte>.Zero.CopyTo(lengths[(index + run)..]);
-            }
-
-            index += run;
+            // Every item stores its length 8 times, with no branch. Only zeros run longer, and those are there already.
+            length = (length & (uint)((int)entry >> 31)) | ((entry >> LengthShift) & Alphabet.MaxCodeLength);
+            BinaryPrimitives.WriteUInt64LittleEndian(lengths.Slice(index, sizeof(ulong)), length * 0x0101010101010101UL);
+            index += (byte)TableEntry.Value(entry, reader.Bits);
+            reader.Skip(TableEntry.TotalBits(entry));
         }
 
         input = reader;
         _index = index;
-        return index <= total ? index == total : throw Faults.CodeLengths(input.Offset, "a repeat runs past the last code");
+        if (index > total)
+        {
+            throw Faults.CodeLengths(input.Offset, "a repeat runs past the last code");
+        }
+
+        lengths.Slice(index, sizeof(ulong)).Clear();
+        return index == total;
     }
 
     private void BuildTables(long offset)

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Decompression;
@@ -16,10 +15,7 @@ internal static unsafe class FastLoop
     public const int InputMargin = 16;
 
     /// <summary>One turn writes two literals and the first stride of a match without a check.</summary>
-    public const int OutputMargin = 2 + Stride;
-
-    // Few matches are longer, so the copy rarely needs a loop whose end the processor would mispredict.
-    private const int Stride = 64;
+    public const int OutputMargin = 2 + MatchCopy.Stride;
 
     private const uint LitLenMask = (1 << DecodeTables.LitLenBits) - 1;
     private const uint DistanceMask = (1 << DecodeTables.DistanceBits) - 1;
@@ -64,21 +60,31 @@ internal static unsafe class FastLoop
         uint entry = table[bits & LitLenMask];
         while (input < state->InputLimit && output < state->OutputLimit)
         {
+            // Both look-ups that can follow are begun before the branch that picks one, which is often mispredicted.
+            ulong rest = bits >> (int)entry;
+            uint next = table[rest & LitLenMask];
+            uint distanceEntry = table[DecodeTables.DistanceStart + (rest & DistanceMask)];
             if (TableEntry.IsLiteral(entry))
             {
-                entry = PutLiteral(entry, table, ref output, ref bits, ref count);
+                output[0] = (byte)(entry >> 16);
+                count -= entry;
+                (entry, bits) = (next, rest);
+                rest = bits >> (int)entry;
+                next = table[rest & LitLenMask];
+                distanceEntry = table[DecodeTables.DistanceStart + (rest & DistanceMask)];
                 if (TableEntry.IsLiteral(entry))
                 {
-                    entry = PutLiteral(entry, table, ref output, ref bits, ref count);
-                    if (TableEntry.IsLiteral(entry))
-                    {
-                        entry = PutLiteral(entry, table, ref output, ref bits, ref count);
-                        Refill(ref input, ref bits, ref count);
-                        continue;
-                    }
+                    output[1] = (byte)(entry >> 16);
+                    output += 2;
+                    count -= entry;
+                    (entry, bits) = (next, rest);
+                    Refill(ref input, ref bits, ref count);
+                    continue;
                 }
 
+                output++;
                 Refill(ref input, ref bits, ref count);
+                rest = bits >> (int)entry;
             }
 
             if ((entry & TableEntry.Rare) != 0)
@@ -93,9 +99,8 @@ internal static unsafe class FastLoop
             }
 
             nuint length = TableEntry.Value(entry, bits);
-            bits >>= (int)entry;
             count -= entry;
-            entry = table[DecodeTables.DistanceStart + (bits & DistanceMask)];
+            (entry, bits) = (distanceEntry, rest);
             if ((entry & TableEntry.Rare) != 0)
             {
                 if ((entry & TableEntry.Link) != 0)
@@ -120,16 +125,16 @@ internal static unsafe class FastLoop
 
             if (distance <= (nuint)(output - state->History))
             {
-                if (distance >= length && length <= Stride)
+                if (distance >= length && length <= MatchCopy.Stride)
                 {
-                    CopyStride(output, output - distance);
+                    MatchCopy.Short(output, output - distance);
                     output += length;
                     continue;
                 }
 
                 if ((nint)length < state->OutputLimit - output)
                 {
-                    CopyLong(output, distance, length);
+                    MatchCopy.Any(output, distance, length);
                     output += length;
                     continue;
                 }
@@ -153,66 +158,6 @@ internal static unsafe class FastLoop
         bits |= Unaligned.Load64(input) << (int)count;
         input += (~count >> 3) & 7;
         count |= BitReader.RefilledBits;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint PutLiteral(uint entry, uint* table, ref byte* output, ref ulong bits, ref uint count)
-    {
-        bits >>= (int)entry;
-        count -= entry;
-        *output = (byte)(entry >> 16);
-        output++;
-        return table[bits & LitLenMask];
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void CopyStride(byte* to, byte* from)
-    {
-        Vector256<byte> first = Vector256.Load(from);
-        Vector256<byte> second = Vector256.Load(from + 32);
-        first.Store(to);
-        second.Store(to + 32);
-    }
-
-    /// <summary>Copies a match that is long, or overlaps itself.</summary>
-    /// <remarks>Touches up to <see cref="Stride"/> bytes past the match.</remarks>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void CopyLong(byte* to, nuint distance, nuint length)
-    {
-        byte* end = to + length;
-        if (distance >= Stride)
-        {
-            do
-            {
-                CopyStride(to, to - distance);
-                to += Stride;
-            }
-            while (to < end);
-        }
-        else if (distance == 1)
-        {
-            Vector256<byte> run = Vector256.Create(to[-1]);
-            do
-            {
-                run.Store(to);
-                run.Store(to + 32);
-                to += Stride;
-            }
-            while (to < end);
-        }
-        else
-        {
-            // The first bytes of the stride are one period. Each store puts them down again, over the last one's excess.
-            Vector256<byte> first = Vector256.Load(to - distance);
-            Vector256<byte> second = Vector256.Load(to - distance + 32);
-            do
-            {
-                first.Store(to);
-                second.Store(to + 32);
-                to += distance;
-            }
-            while (to < end);
-        }
     }
 
     private struct State

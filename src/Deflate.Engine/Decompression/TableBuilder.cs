@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Deflate.Engine.Format;
 
@@ -42,7 +43,7 @@ internal static class TableBuilder
         // Doubling the table after each length repeats the shorter codewords for every value of the next bit.
         table[0] = table[1] = TableEntry.WithCodeLength(TableEntry.Invalid, 1);
         uint codeword = 0;
-        for (int length = 1; length <= rootBits; length++)
+        for (int length = space < Codeword.Space ? 1 : Math.Min(rootBits, counts.IndexOfAnyExcept(0)); length <= rootBits; length++)
         {
             uint step = Codeword.Step(length);
             uint lengthBits = TableEntry.WithCodeLength(0, length);
@@ -75,7 +76,7 @@ internal static class TableBuilder
             for (uint used = Codeword.UsedSymbols(lengths, start); used != 0; used &= used - 1)
             {
                 int symbol = start + BitOperations.TrailingZeroCount(used);
-                int length = lengths[symbol];
+                int length = lengths[symbol] & Alphabet.MaxCodeLength;
                 rows[(length * Alphabet.LitLenSlots) + counts[length]++] = (ushort)symbol;
             }
         }
@@ -89,13 +90,14 @@ internal static class TableBuilder
         {
             Vector128.Create<uint>(table).CopyTo(table[size..]);
         }
-        else if (size == Vector256<uint>.Count)
-        {
-            Vector256.Create<uint>(table).CopyTo(table[size..]);
-        }
         else
         {
-            table[..size].CopyTo(table[size..]);
+            Span<Vector256<uint>> vectors = MemoryMarshal.Cast<uint, Vector256<uint>>(table[..(2 * size)]);
+            Span<Vector256<uint>> upper = vectors[(vectors.Length / 2)..];
+            for (int i = 0; i < upper.Length; i++)
+            {
+                upper[i] = vectors[i];
+            }
         }
     }
 

@@ -21,7 +21,9 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     private readonly DynamicCode _code = new();
     private SizeBound _bound;
     private bool _onlyStores;
-    private bool _isThorough;
+
+    // Not 0 at the levels that parse optimally.
+    private int _codeAttempts;
 
     // The open block's tokens, which the next chunk's follow. Those before them belong to the block being written.
     private int _firstToken;
@@ -39,7 +41,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     public void Reset(int position, int level)
     {
         _onlyStores = level == 0;
-        _isThorough = level >= DeflaterOptions.FirstOptimalLevel;
+        _codeAttempts = level switch { < DeflaterOptions.FirstOptimalLevel => 0, 10 => 2, 11 => 5, _ => 16 };
         _bound = default;
         _start = _end = position;
         _firstToken = _tokenCount = 0;
@@ -83,7 +85,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
             int mergedBits = Estimate(_merged);
             int chunkBits = Estimate(_chunk);
             int blockBits = _blockBits < 0 ? Estimate(_block) : _blockBits;
-            bool isSplit = mergedBits - blockBits - chunkBits > (_isThorough ? 0 : SplitBits) && TryEmit(Boundary.None, isOptional: true);
+            bool isSplit = mergedBits - blockBits - chunkBits > (_codeAttempts > 0 ? 0 : SplitBits) && TryEmit(Boundary.None, isOptional: true);
             _blockBits = isSplit ? chunkBits : mergedBits;
         }
 
@@ -142,7 +144,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     /// <summary>The optimal parser's chunks are whole blocks, so their real codes and headers can be compared.</summary>
     private int Estimate(Histogram histogram)
     {
-        if (!_isThorough)
+        if (_codeAttempts == 0)
         {
             return Entropy.Bits(histogram);
         }
@@ -150,7 +152,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
         ref int ends = ref histogram.Counts[Alphabet.EndOfBlock];
         int endsBefore = ends;
         ends = 1;
-        int bits = BlockWriter.BlockHeaderBits + Math.Min(_code.Build(histogram, isThorough: false), histogram.FixedCodeBits);
+        int bits = BlockWriter.BlockHeaderBits + Math.Min(_code.Build(histogram), histogram.FixedCodeBits);
         ends = endsBefore;
         return bits;
     }
@@ -158,7 +160,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     private int PlanCompressed(out bool isDynamic)
     {
         int fixedBits = _block.FixedCodeBits;
-        int dynamicBits = _code.Build(_block, _isThorough);
+        int dynamicBits = _code.Build(_block, _codeAttempts);
         isDynamic = dynamicBits < fixedBits;
         return BlockWriter.BlockHeaderBits + Math.Min(dynamicBits, fixedBits) + _block.ExtraBits;
     }

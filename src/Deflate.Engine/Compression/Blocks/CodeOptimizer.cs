@@ -9,22 +9,20 @@ namespace Deflate.Engine.Compression.Blocks;
 /// </remarks>
 internal sealed class CodeOptimizer
 {
-    private const int Attempts = 6;
-
     private readonly HeaderSearch _search = new();
     private readonly DynamicHeader _header = new();
     private readonly byte[] _trial = new byte[Histogram.Size];
     private readonly int[] _weights = new int[Histogram.DistanceStart];
 
     /// <summary>Improves Huffman's lengths and their planned header, and returns the bits of header and codewords.</summary>
-    public int Improve(Histogram histogram, Span<byte> lengths, DynamicHeader header, int bits)
+    public int Improve(Histogram histogram, Span<byte> lengths, DynamicHeader header, int bits, int attempts)
     {
         ReadOnlySpan<int> litLen = histogram.Counts.AsSpan(0, header.LitLenCount);
         ReadOnlySpan<int> distances = histogram.Counts.AsSpan(Histogram.DistanceStart, header.Lengths.Length - litLen.Length);
         float litLenRent = NeutralRent(litLen);
         float distanceRent = NeutralRent(distances);
         _header.Plan(lengths);
-        for (int attempt = 0; attempt < Attempts; attempt++)
+        for (int attempt = 0; attempt < attempts; attempt++)
         {
             SetPrices(litLen, 0, litLenRent);
             SetPrices(distances, litLen.Length, distanceRent);

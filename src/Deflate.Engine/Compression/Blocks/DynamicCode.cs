@@ -14,14 +14,14 @@ internal sealed class DynamicCode
 
     /// <summary>Builds the codes, and returns the bits of the header and the codewords.</summary>
     /// <param name="histogram">The block's symbols, its end included.</param>
-    /// <param name="isThorough">Whether to spend a hundred times as long on saving a few bytes.</param>
-    public int Build(Histogram histogram, bool isThorough)
+    /// <param name="attempts">How often to look for codes that beat Huffman's. Each look takes ten times as long as those.</param>
+    public int Build(Histogram histogram, int attempts = 0)
     {
         ReadOnlySpan<int> counts = histogram.Counts;
         Span<byte> lengths = Lengths;
         int bits = HuffmanBuilder.Build(counts[..Histogram.DistanceStart], Alphabet.MaxCodeLength, lengths[..Histogram.DistanceStart])
             + HuffmanBuilder.Build(counts[Histogram.DistanceStart..], Alphabet.MaxCodeLength, lengths[Histogram.DistanceStart..])
             + Header.Plan(lengths);
-        return isThorough ? (_optimizer ??= new CodeOptimizer()).Improve(histogram, lengths, Header, bits) : bits;
+        return attempts > 0 ? (_optimizer ??= new CodeOptimizer()).Improve(histogram, lengths, Header, bits, attempts) : bits;
     }
 }

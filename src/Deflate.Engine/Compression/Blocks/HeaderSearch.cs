@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Deflate.Engine.Format;
 
@@ -14,7 +15,9 @@ internal sealed class HeaderSearch
 
     private readonly float[] _prices = new float[Histogram.Size * Choices];
     private readonly float[] _cost = new float[(Histogram.Size + 1) * Choices];
-    private readonly ushort[] _item = new ushort[(Histogram.Size + 1) * Choices];
+
+    // The item that ends the cheapest way to each state.
+    private readonly int[] _item = new int[(Histogram.Size + 1) * Choices];
     private readonly byte[] _cheapestLast = new byte[Histogram.Size + 1];
     private readonly ushort[] _items = new ushort[Histogram.Size];
     private readonly byte[] _lengths = new byte[Histogram.Size];
@@ -41,11 +44,12 @@ internal sealed class HeaderSearch
         for (int sent = 1, zeros = 0; sent <= count; sent++)
         {
             zeros = PricesOf(sent - 1)[0] < Forbidden ? zeros + 1 : 0;
-            Span<float> costs = _cost.AsSpan(sent * Choices, Choices);
+            EndWithLengthOrRepeat(sent, itemBits);
+            EndWithZeros(sent, zeros, itemBits);
+            ReadOnlySpan<float> costs = _cost.AsSpan(sent * Choices, Choices);
             int cheapest = 0;
-            for (int length = 0; length < Choices; length++)
+            for (int length = 1; length < costs.Length; length++)
             {
-                (costs[length], _item[(sent * Choices) + length]) = BestEnding(sent, length, zeros, itemBits);
                 cheapest = costs[length] < costs[cheapest] ? length : cheapest;
             }
 
@@ -55,26 +59,49 @@ internal sealed class HeaderSearch
         return Trace(count);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (float Cost, ushort Item) BestEnding(int sent, int length, int zeros, ReadOnlySpan<float> itemBits)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void EndWithLengthOrRepeat(int sent, ReadOnlySpan<float> itemBits)
     {
-        float price = _prices[((sent - 1) * Choices) + length];
-        (float Cost, ushort Item) best = (Cheapest(sent - 1) + itemBits[length] + price, (ushort)length);
-        for (int run = 2; run <= 6 && run < sent && price < Forbidden; run++)
+        var repeatBits = new Vector<float>(itemBits[Alphabet.RepeatPrevious]);
+        for (int length = 0; length < Choices; length += Vector<float>.Count)
         {
-            price += _prices[((sent - run) * Choices) + length];
-            float cost = _cost[((sent - run) * Choices) + length] + itemBits[Alphabet.RepeatPrevious] + price;
-            best = run >= 3 && cost < best.Cost ? (cost, DynamicHeader.RepeatItem(Alphabet.RepeatPrevious, run)) : best;
-        }
+            int state = (sent * Choices) + length;
+            var price = new Vector<float>(_prices, state - Choices);
+            Vector<float> best = new Vector<float>(Cheapest(sent - 1)) + new Vector<float>(itemBits[length..]) + price;
+            Vector<int> item = Vector<int>.Indices + new Vector<int>(length);
+            for (int run = 2; run <= 6 && run < sent; run++)
+            {
+                price += new Vector<float>(_prices, state - (run * Choices));
+                if (run >= 3)
+                {
+                    Vector<float> cost = new Vector<float>(_cost, state - (run * Choices)) + repeatBits + price;
+                    Vector<int> isBetter = Vector.LessThan(cost, best);
+                    best = Vector.ConditionalSelect(isBetter, cost, best);
+                    item = Vector.ConditionalSelect(isBetter, new Vector<int>(DynamicHeader.RepeatItem(Alphabet.RepeatPrevious, run)), item);
+                }
+            }
 
-        for (int run = 3; length == 0 && run <= Math.Min(zeros, 138); run++)
+            best.CopyTo(_cost, state);
+            item.CopyTo(_item, state);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void EndWithZeros(int sent, int zeros, ReadOnlySpan<float> itemBits)
+    {
+        int state = sent * Choices;
+        int longest = Math.Min(zeros, 138);
+
+        // All long runs cost the same, so only the few longest can win.
+        for (int run = 3; run <= longest; run = run == 11 ? Math.Max(12, longest - 2) : run + 1)
         {
             int symbol = run < 11 ? Alphabet.RepeatZero : Alphabet.RepeatZeroLong;
             float cost = Cheapest(sent - run) + itemBits[symbol];
-            best = cost < best.Cost ? (cost, DynamicHeader.RepeatItem(symbol, run)) : best;
+            if (cost < _cost[state])
+            {
+                (_cost[state], _item[state]) = (cost, DynamicHeader.RepeatItem(symbol, run));
+            }
         }
-
-        return best;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -85,7 +112,7 @@ internal sealed class HeaderSearch
         int first = _items.Length;
         for (byte length = _cheapestLast[sent]; sent > 0;)
         {
-            ushort item = _items[--first] = _item[(sent * Choices) + length];
+            ushort item = _items[--first] = (ushort)_item[(sent * Choices) + length];
             int run = DynamicHeader.RunOf(item);
             sent -= run;
             _lengths.AsSpan(sent, run).Fill(length);

@@ -23,13 +23,14 @@ internal static unsafe class MatchLength
             return known + equal;
         }
 
+        // Stepping by a constant lets the loads run ahead of the comparisons.
         nint length = known + Step;
-        do
+        while ((equal = EqualBytes(current + length, earlier + length)) == Step && length + Step < Alphabet.MaxMatch)
         {
-            equal = EqualBytes(current + length, earlier + length);
-            length += equal;
+            length += Step;
         }
-        while (equal == Step && length < Alphabet.MaxMatch);
+
+        length += equal;
         return length < Alphabet.MaxMatch ? length : Alphabet.MaxMatch;
     }
 

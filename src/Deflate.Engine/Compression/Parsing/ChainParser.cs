@@ -155,8 +155,12 @@ internal sealed unsafe class ChainParser : Parser
 
             if ((end - start) * _literalPrice < MatchPrice + (4 * (31 - BitOperations.LeadingZeroCount((uint)distance))))
             {
-                next = Chunk.PutLiteral(next, counts, *current);
-                position++;
+                // Where literals are so cheap that a long match loses, searching again from its next byte finds no better.
+                for (nint stop = position + 1 + (end / 8 * 4); position < stop; position++)
+                {
+                    next = Chunk.PutLiteral(next, counts, data[position]);
+                }
+
                 continue;
             }
 

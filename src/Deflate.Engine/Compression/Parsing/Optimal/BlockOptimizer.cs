@@ -9,9 +9,8 @@ internal sealed class BlockOptimizer(MatchCache cache, int maxPositions)
     // Below this many bytes a block may be too short to pay for a code of its own.
     private const int FixedCodeLimit = 2048;
 
-    // Blocks of up to this many bytes get the passes several times over: each costs little, and a byte saved counts for more.
-    private const int SmallBlock = 20000;
-    private const int SmallFactor = 2;
+    // Enough to price by codes like those that the block will get, for a quarter of the final search's time.
+    private const int PolishAttempts = 4;
 
     private static readonly byte[] FixedLengths = [.. Enumerable.Range(0, Histogram.Size).Select(s => (byte)Histogram.FixedCodeLengthOf(s))];
 
@@ -39,7 +38,6 @@ internal sealed class BlockOptimizer(MatchCache cache, int maxPositions)
         _histogram.Count(seed);
         Offer(seed, best);
 
-        passes *= end - start <= SmallBlock ? SmallFactor : 1;
         for (int pass = 0, idle = 0; pass < passes && idle < 2; pass++)
         {
             _costs.Estimate(_histogram);
@@ -48,7 +46,7 @@ internal sealed class BlockOptimizer(MatchCache cache, int maxPositions)
 
         for (int pass = 0; polish && pass < passes; pass++)
         {
-            _code.Build(_bestHistogram, isThorough: true);
+            _code.Build(_bestHistogram, PolishAttempts);
             _costs.Adopt(_code.Lengths);
             if (!Try(segment, start, end, best))
             {
@@ -70,7 +68,7 @@ internal sealed class BlockOptimizer(MatchCache cache, int maxPositions)
 
     private bool Offer(ReadOnlySpan<uint> tokens, Span<uint> best)
     {
-        int bits = Math.Min(_code.Build(_histogram, isThorough: false), _histogram.FixedCodeBits) + _histogram.ExtraBits;
+        int bits = Math.Min(_code.Build(_histogram), _histogram.FixedCodeBits) + _histogram.ExtraBits;
         if (bits >= _bestBits)
         {
             return false;

@@ -29,6 +29,7 @@ internal sealed class OptimalParser : Parser
     private uint[] _nextTokens = GC.AllocateUninitializedArray<uint>(MaxPositions);
     private int _rounds;
     private int _passes;
+    private bool _polishes;
     private int _blockCount;
     private int _nextBlock;
 
@@ -42,10 +43,11 @@ internal sealed class OptimalParser : Parser
     {
         (int depth, _rounds, _passes) = level switch
         {
-            10 => (48, 1, 2),
-            11 => (128, 2, 2),
-            _ => (400, 3, 3),
+            10 => (32, 1, 2),
+            11 => (96, 1, 3),
+            _ => (256, 2, 3),
         };
+        _polishes = level > DeflaterOptions.FirstOptimalLevel;
         _cache.Reset(depth, streamEnd);
         _blockCount = _nextBlock = 0;
     }
@@ -81,7 +83,7 @@ internal sealed class OptimalParser : Parser
                 seedStart += seed.Length;
                 _byteCuts[block + 1] = _byteCuts[block] + ByteLength(seed);
                 tokenCount += _optimizer.Optimize(
-                    segment, _byteCuts[block], _byteCuts[block + 1], seed, _passes, polish: round == _rounds, _nextTokens.AsSpan(tokenCount));
+                    segment, _byteCuts[block], _byteCuts[block + 1], seed, _passes, polish: _polishes && round == _rounds, _nextTokens.AsSpan(tokenCount));
                 _tokenCuts[block + 1] = tokenCount;
             }
 

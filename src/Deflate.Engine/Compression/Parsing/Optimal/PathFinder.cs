@@ -53,7 +53,20 @@ internal sealed class PathFinder(MatchCache cache, int maxPositions)
         for (int position = end - 1; position >= start; position--)
         {
             uint best = Bias + (uint)((symbolCosts[segment[position]] << LengthBits) | 1);
-            if (starts[position] < starts[position + 1])
+            if (!Vector128.IsHardwareAccelerated)
+            {
+                // Vectors done in software take many times as long as this loop.
+                int length = Alphabet.MinMatch;
+                foreach (uint match in matches[starts[position]..starts[position + 1]])
+                {
+                    uint common = (uint)(symbolCosts[Histogram.DistanceStart - 1 + (int)Token.DistanceSlot(match)] << LengthBits) + Bias - next;
+                    for (int longest = Math.Min(Token.Length(match), end - position); length <= longest; length++)
+                    {
+                        best = Math.Min(best, costToEnd[Lanes + position + length] + lengthCosts[Lanes + length] + common);
+                    }
+                }
+            }
+            else if (starts[position] < starts[position + 1])
             {
                 var cheapest = Vector256.Create(best);
                 int covered = Alphabet.MinMatch - 1;
