@@ -30,7 +30,7 @@ internal sealed class RunningChecksum
         }
         else if (_format == DeflateFormat.Gzip)
         {
-            _crc.Append(data);
+            WideCrc32.Append(_crc, data);
         }
     }
 }
