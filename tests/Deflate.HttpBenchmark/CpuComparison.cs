@@ -5,6 +5,9 @@ namespace Deflate.HttpBenchmark;
 /// <summary>Loads each contender in turn, round after round, and prints the medians.</summary>
 internal static class CpuComparison
 {
+    // Under full load the JIT takes some ten seconds to reach its last tier.
+    private const int WarmUpRounds = 4;
+
     public static async Task RunAsync(Arguments arguments)
     {
         var payloads = Payload.Load(arguments.Paths);
@@ -41,13 +44,13 @@ internal static class CpuComparison
             bytes[server] = await VerifyAsync(server);
         }
 
-        // The two rounds before the first let the JIT reach its last tier. Each round starts with another contender.
-        for (var round = -2; round < arguments.Rounds; round++)
+        // Each round starts with another contender.
+        for (var round = -WarmUpRounds; round < arguments.Rounds; round++)
         {
             Console.Error.WriteLine($"{payload.Name}, {payload.Bytes.Length:N0} bytes: {(round < 0 ? "warm-up" : $"round {round + 1}")}");
             for (var i = 0; i < servers.Count; i++)
             {
-                var server = servers[(round + 2 + i) % servers.Count];
+                var server = servers[(round + WarmUpRounds + i) % servers.Count];
                 var cpu = await server.MeasureAsync(index, arguments.Seconds);
                 await VerifyAsync(server);
                 if (round >= 0)

@@ -80,7 +80,11 @@ internal sealed class ResponseBody : PipeWriter, IHttpResponseBodyFeature, IHttp
     public override async ValueTask<FlushResult> WriteAsync(ReadOnlyMemory<byte> source, CancellationToken cancellationToken = default)
     {
         ThrowIfClosed();
-        await DecideAsync(cancellationToken);
+        if (await DecideAsync(source, cancellationToken))
+        {
+            return default;
+        }
+
         _unflushed = 0;
         return await (_output?.WriteAsync(source, cancellationToken)
             ?? (source.IsEmpty ? _server.Writer.FlushAsync(cancellationToken) : _server.Writer.WriteAsync(source, cancellationToken)));
@@ -89,7 +93,11 @@ internal sealed class ResponseBody : PipeWriter, IHttpResponseBodyFeature, IHttp
     public async ValueTask WriteStreamAsync(ReadOnlyMemory<byte> source, CancellationToken cancellationToken)
     {
         ThrowIfClosed();
-        await DecideAsync(cancellationToken);
+        if (await DecideAsync(source, cancellationToken))
+        {
+            return;
+        }
+
         if (_direct && _unflushed == 0)
         {
             await _server.Stream.WriteAsync(source, cancellationToken);
@@ -108,7 +116,7 @@ internal sealed class ResponseBody : PipeWriter, IHttpResponseBodyFeature, IHttp
 
     public async Task StartAsync(CancellationToken cancellationToken = default)
     {
-        await DecideAsync(cancellationToken);
+        await DecideAsync(default, cancellationToken);
         if (_direct)
         {
             await _server.StartAsync(cancellationToken);
@@ -125,7 +133,7 @@ internal sealed class ResponseBody : PipeWriter, IHttpResponseBodyFeature, IHttp
     public async Task SendFileAsync(string path, long offset, long? count, CancellationToken cancellationToken = default)
     {
         ThrowIfClosed();
-        await DecideAsync(cancellationToken);
+        await DecideAsync(default, cancellationToken);
         if (_output is not null)
         {
             await FileSender.SendAsync(_output, path, offset, count, cancellationToken.CanBeCanceled ? cancellationToken : _context.RequestAborted);
@@ -188,7 +196,7 @@ internal sealed class ResponseBody : PipeWriter, IHttpResponseBodyFeature, IHttp
     {
         if (IsStarted || _buffer.Length > 0)
         {
-            await DecideAsync(default);
+            await DecideAsync(default, default);
             _closed = true;
             await (_output?.FinishAsync() ?? FlushDirectAsync());
         }
@@ -221,39 +229,53 @@ internal sealed class ResponseBody : PipeWriter, IHttpResponseBodyFeature, IHttp
         }
     }
 
-    private ValueTask DecideAsync(CancellationToken cancellationToken) => IsStarted || _closed ? default : DecideCoreAsync(cancellationToken);
+    /// <summary>Settles where the body goes. True if <paramref name="first"/> was all of it, and has been sent.</summary>
+    private ValueTask<bool> DecideAsync(ReadOnlyMemory<byte> first, CancellationToken cancellationToken) =>
+        IsStarted || _closed ? default : DecideCoreAsync(first, cancellationToken);
 
-    private async ValueTask DecideCoreAsync(CancellationToken cancellationToken)
+    private async ValueTask<bool> DecideCoreAsync(ReadOnlyMemory<byte> first, CancellationToken cancellationToken)
     {
         await Response.RunOnStartingAsync();
         if (IsStarted)
         {
             // A callback wrote to the body.
-            return;
+            return false;
         }
 
         var plan = new ResponsePlan(_context, Response.Server, _settings, _ifNoneMatch, isEmpty: false);
-        if (plan.Skip is null)
+        if (plan.Skip is not null)
         {
-            Response.Hold();
-            _output = new DelayedOutput(_context, new CompressedBody(plan, Response, _server, _settings), _buffer, _settings);
-            if (_unbuffered)
+            plan.SendPlain(plan.Skip);
+            _direct = true;
+            _unflushed = 0;
+            if (_buffer.Length > 0)
             {
-                _output.DisableBuffering();
+                await _server.Writer.WriteAsync(_buffer.Data, cancellationToken);
             }
 
-            return;
+            _buffer.Release();
+            return false;
         }
 
-        plan.SendPlain(plan.Skip);
-        _direct = true;
-        _unflushed = 0;
-        if (_buffer.Length > 0)
+        var body = new CompressedBody(plan, Response, _server, _settings);
+        if (!first.IsEmpty && first.Length == plan.DeclaredLength && first.Length <= _settings.BufferSize && _buffer.Length == 0)
         {
-            await _server.Writer.WriteAsync(_buffer.Data, cancellationToken);
+            // With nothing to wait for, it needs no copy and no timer. The server refuses any further byte.
+            cancellationToken.ThrowIfCancellationRequested();
+            var whole = body.PrepareWhole(first.Span);
+            _direct = true;
+            await body.SendWholeAsync(whole, cancellationToken);
+            return true;
         }
 
-        _buffer.Release();
+        Response.Hold();
+        _output = new DelayedOutput(_context, body, _buffer, _settings);
+        if (_unbuffered)
+        {
+            _output.DisableBuffering();
+        }
+
+        return false;
     }
 
     /// <summary>The writer further out may be an adapter over a stream, which nothing else would flush.</summary>

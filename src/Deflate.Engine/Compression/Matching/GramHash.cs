@@ -7,6 +7,7 @@ namespace Deflate.Engine.Compression.Matching;
 internal static class GramHash
 {
     /// <summary>2^64 over the golden ratio, shifted so that the bytes beyond the gram overflow out of the product.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Multiplier(int gramLength) => 0x9E3779B97F4A7C15 << (64 - (8 * gramLength));
 
     /// <summary>The table size for a stream: about four entries for each byte, since clearing more costs more than it finds.</summary>

@@ -15,28 +15,33 @@ internal sealed unsafe class SingleProbeParser : Parser
     // The input between two looks at the room for tokens.
     private const int StepBytes = 4096;
 
-    // 32 KiB, which stays in the first-level cache. Twice that gives 0.6% fewer bytes, 3% slower.
-    private const int TableBits = 14;
-
+    private const int MaxShortMessage = 8192;
     private const int MinMatch = 4;
 
     // The low 16 bits of a position. A stale entry stands for some other place in the window, and fails the comparison.
-    private readonly ushort[] _table = GC.AllocateUninitializedArray<ushort>(1 << TableBits);
-    private ulong _multiplier;
+    private readonly ushort[] _table = GC.AllocateUninitializedArray<ushort>(1 << LongHash.Bits);
+    private bool _isShort;
+
+    /// <summary>As a type argument, it makes the hash's numbers constants of the loop, which has no register to spare.</summary>
+    private interface IHash
+    {
+        static abstract int GramLength { get; }
+
+        static abstract int Bits { get; }
+    }
 
     public override int MaxChunkTokens => ChunkTokens + StepBytes;
 
     public override void Reset(int level, PaddedInput input, int position, int streamEnd)
     {
-        // With one probe, a longer gram finds longer matches. Only a short message has none too far away to pay.
-        _multiplier = GramHash.Multiplier(streamEnd > Alphabet.MaxDistance ? 6 : 5);
-        _table.AsSpan().Clear();
+        _isShort = streamEnd <= MaxShortMessage;
+        _table.AsSpan(0, 1 << (_isShort ? ShortHash.Bits : LongHash.Bits)).Clear();
         fixed (byte* data = input.Bytes)
         fixed (ushort* table = _table)
         {
             for (int i = 0; i < position; i++)
             {
-                *Entry(table, data + i, _multiplier) = (ushort)i;
+                *(_isShort ? Entry<ShortHash>(table, data + i) : Entry<LongHash>(table, data + i)) = (ushort)i;
             }
         }
     }
@@ -56,7 +61,10 @@ internal sealed unsafe class SingleProbeParser : Parser
             while (position < limit && chunk.Count < ChunkTokens)
             {
                 uint* next = tokens + chunk.Count;
-                position = (int)Probe(data, position, Math.Min(limit, position + StepBytes), table, counts, &next);
+                int stop = Math.Min(limit, position + StepBytes);
+                position = (int)(_isShort
+                    ? Probe<ShortHash>(data, position, stop, table, counts, &next)
+                    : Probe<LongHash>(data, position, stop, table, counts, &next));
                 chunk.Count = (int)(next - tokens);
             }
         }
@@ -69,11 +77,11 @@ internal sealed unsafe class SingleProbeParser : Parser
     /// position, so its offset, taken modulo 32 KiB, stays inside the window with no check.
     /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private nint Probe(byte* data, nint position, nint limit, ushort* table, int* counts, uint** tokens)
+    private static nint Probe<THash>(byte* data, nint position, nint limit, ushort* table, int* counts, uint** tokens)
+        where THash : struct, IHash
     {
         uint* next = *tokens;
-        ulong multiplier = _multiplier;
-        ushort* entry = Entry(table, data + position, multiplier);
+        ushort* entry = Entry<THash>(table, data + position);
         nint earlier = *entry;
         while (position < limit)
         {
@@ -81,7 +89,7 @@ internal sealed unsafe class SingleProbeParser : Parser
             *entry = (ushort)position;
 
             // Begun before the comparison, the next look-up is ready even if the branch was mispredicted.
-            entry = Entry(table, data + position + 1, multiplier);
+            entry = Entry<THash>(table, data + position + 1);
             earlier = *entry;
             byte* current = data + position;
             if (Unaligned.Load32(current + offset) != Unaligned.Load32(current))
@@ -98,15 +106,15 @@ internal sealed unsafe class SingleProbeParser : Parser
             {
                 // The loop waits on its loads, so indexing both ends of the match costs next to nothing.
                 *entry = (ushort)(position + 1);
-                *Entry(table, current + 2, multiplier) = (ushort)(position + 2);
-                *Entry(table, current + 3, multiplier) = (ushort)(position + 3);
+                *Entry<THash>(table, current + 2) = (ushort)(position + 2);
+                *Entry<THash>(table, current + 3) = (ushort)(position + 3);
                 current += length;
-                entry = Entry(table, current, multiplier);
+                entry = Entry<THash>(table, current);
                 earlier = *entry;
-                *Entry(table, current - 4, multiplier) = (ushort)(position + length - 4);
-                *Entry(table, current - 3, multiplier) = (ushort)(position + length - 3);
-                *Entry(table, current - 2, multiplier) = (ushort)(position + length - 2);
-                *Entry(table, current - 1, multiplier) = (ushort)(position + length - 1);
+                *Entry<THash>(table, current - 4) = (ushort)(position + length - 4);
+                *Entry<THash>(table, current - 3) = (ushort)(position + length - 3);
+                *Entry<THash>(table, current - 2) = (ushort)(position + length - 2);
+                *Entry<THash>(table, current - 1) = (ushort)(position + length - 1);
             }
 
             position += length;
@@ -118,6 +126,23 @@ internal sealed unsafe class SingleProbeParser : Parser
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ushort* Entry(ushort* table, byte* gram, ulong multiplier) =>
-        table + GramHash.Of(Unaligned.Load64(gram), multiplier, 64 - TableBits);
+    private static ushort* Entry<THash>(ushort* table, byte* gram)
+        where THash : struct, IHash =>
+        table + GramHash.Of(Unaligned.Load64(gram), GramHash.Multiplier(THash.GramLength), 64 - THash.Bits);
+
+    /// <summary>With one probe, a longer gram finds longer matches. A table twice the size gives 0.6% fewer bytes, 3% slower.</summary>
+    private readonly struct LongHash : IHash
+    {
+        public static int GramLength => 6;
+
+        public static int Bits => 14;
+    }
+
+    /// <summary>In a short message no match is too far away to pay, and clearing the table is a large part of the work.</summary>
+    private readonly struct ShortHash : IHash
+    {
+        public static int GramLength => 5;
+
+        public static int Bits => 13;
+    }
 }
