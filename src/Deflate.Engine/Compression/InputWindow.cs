@@ -4,7 +4,7 @@ namespace Deflate.Engine.Compression;
 
 /// <summary>The 32 KiB of history, the input still to parse, and zeros behind it.</summary>
 /// <remarks>
-/// All input is copied here, which costs about 1% at level 1. In return the parsers never touch a caller's memory,
+/// All input is copied here, which costs about 3% at level 1. In return the parsers never touch a caller's memory,
 /// need no slow path near the end, and write the same bytes however the input was split.
 /// </remarks>
 internal sealed class InputWindow

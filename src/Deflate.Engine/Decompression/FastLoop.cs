@@ -14,8 +14,8 @@ internal static unsafe class FastLoop
     /// <summary>One turn refills twice: it moves on by up to 7 bytes, then loads 8.</summary>
     public const int InputMargin = 16;
 
-    /// <summary>One turn writes two literals and the first stride of a match without a check.</summary>
-    public const int OutputMargin = 2 + MatchCopy.Stride;
+    /// <summary>One turn writes a literal and the first stride of a match without a check.</summary>
+    public const int OutputMargin = 1 + MatchCopy.Stride;
 
     private const uint LitLenMask = (1 << DecodeTables.LitLenBits) - 1;
     private const uint DistanceMask = (1 << DecodeTables.DistanceBits) - 1;

@@ -69,7 +69,7 @@ public class CodeKernelTests
         for (var room = 0; room < 1200; room++)
         {
             var tokens = MemoryMarshal.Cast<byte, uint>(tokenPages.Take(side, TokenCoder.TokensThatFit(room) * sizeof(uint)));
-            tokens.Fill(Token.Match(257, 32_768, 29));
+            tokens.Fill(Token.Match(257, 32_768));
             var writer = new BitWriter(outputPages.Take(side, room), 0, 0x7F, 7);
 
             coder.Write(tokens, ref writer);

@@ -151,6 +151,8 @@ public sealed class MemoryTests
     /// <summary>What one more open stream costs once the pools have run dry.</summary>
     private static long AllocatedByOneMore(Func<Stream> open)
     {
+        // Surplus states from other tests would be reused until they are collected.
+        GC.Collect();
         List<Stream> streams = [.. Enumerable.Range(0, Math.Clamp(40 * Environment.ProcessorCount, 80, 600)).Select(_ => open())];
         var before = GC.GetAllocatedBytesForCurrentThread();
         using var last = open();

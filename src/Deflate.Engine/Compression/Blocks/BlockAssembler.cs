@@ -5,14 +5,15 @@ namespace Deflate.Engine.Compression.Blocks;
 /// <summary>Gathers chunks into blocks, ends a block where the data changes, and picks its type by exact cost.</summary>
 internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int maxChunkTokens)
 {
-    /// <summary>
-    /// A block ends at this many tokens. Fewer would break <see cref="SizeBound"/>; more would save under 0.2% in headers.
-    /// </summary>
+    // A block ends at this many tokens. Fewer would break the size bound; more would save under 0.2% in headers.
     private const int FullBlockTokens = SizeBound.Unit;
 
     // What two codes must save over one before a block ends. A header takes about 600 bits, but the new code is
     // likely to suit the chunks that follow too.
     private const int SplitBits = 450;
+
+    // An empty stored block: its header, up to 7 bits of padding, and two lengths.
+    private const int MaxMarkerBits = BlockWriter.BlockHeaderBits + 7 + 32;
 
     private readonly uint[] _tokens = GC.AllocateUninitializedArray<uint>(maxChunkTokens == 0 ? 0 : FullBlockTokens + maxChunkTokens);
     private readonly Histogram _chunk = new();
@@ -117,7 +118,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
         int storedBits = _start >= 0 ? writer.StoredBits(length) : int.MaxValue;
 
         // To be joined, a compressed block may need an empty stored one after it.
-        int markerBits = boundary == Boundary.Join && writer.PaddingAfter(bits) != 0 ? 42 : 0;
+        int markerBits = boundary == Boundary.Join && writer.PaddingAfter(bits) != 0 ? MaxMarkerBits : 0;
         bool isStored = _start >= 0 && storedBits - markerBits < bits;
         bits = isStored ? storedBits : bits;
         if (isOptional && !_bound.Allows(length, bits))

@@ -20,14 +20,14 @@ internal ref struct Chunk(Span<uint> tokens, Histogram histogram)
         return next + 1;
     }
 
-    /// <inheritdoc cref="PutLiteral"/>
+    /// <summary>Adds a match likewise. Its distance is given less 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe uint* PutMatch(uint* next, int* counts, int length, int distance)
+    public static unsafe uint* PutMatch(uint* next, int* counts, int length, uint distanceOffset)
     {
-        int symbol = Alphabet.DistanceSymbol(distance);
-        *next = Token.Match(length, distance, symbol);
+        uint symbol = Alphabet.DistanceSymbol(distanceOffset);
+        *next = Token.Match(length, distanceOffset, symbol);
         counts[(nuint)Alphabet.FirstLengthSymbol + (uint)Alphabet.LengthSlot(length)]++;
-        counts[(nuint)Histogram.DistanceStart + (uint)symbol]++;
+        counts[(nuint)Histogram.DistanceStart + symbol]++;
         return next + 1;
     }
 

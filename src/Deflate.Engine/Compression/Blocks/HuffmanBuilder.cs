@@ -13,12 +13,12 @@ namespace Deflate.Engine.Compression.Blocks;
 /// </remarks>
 internal static unsafe class HuffmanBuilder
 {
-    /// <summary>A key is a count above a symbol, so keys are distinct and sort by count.</summary>
-    public const int SymbolBits = 9;
-    public const int SymbolMask = (1 << SymbolBits) - 1;
+    // A key is a count above a symbol, so keys are distinct and sort by count.
+    private const int SymbolBits = 9;
+    private const int SymbolMask = (1 << SymbolBits) - 1;
 
-    /// <summary>Room for every symbol, and for the padding that sorting and merging read.</summary>
-    public const int KeyCapacity = Alphabet.LitLenSlots + SortGroup;
+    // Room for every symbol, and for the padding that sorting and merging read.
+    private const int KeyCapacity = Alphabet.LitLenSlots + SortGroup;
 
     private const int SortGroup = 32;
 
@@ -60,7 +60,7 @@ internal static unsafe class HuffmanBuilder
     /// <summary>Lists the used symbols, rarest first. There are always two: some decoders refuse a code with fewer.</summary>
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int SortKeys(ReadOnlySpan<int> counts, Span<int> sorted)
+    private static int SortKeys(ReadOnlySpan<int> counts, Span<int> sorted)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(counts.Length, Alphabet.LitLenSlots);
         int* keys = stackalloc int[KeyCapacity];

@@ -16,8 +16,10 @@ internal static class Token
     public const int SlotShift = 24;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint Match(int length, int distance, int distanceSymbol) =>
-        (uint)((distanceSymbol << SlotShift) + (distance << OffsetShift) + length + ((1 << SlotShift) - (1 << OffsetShift) + FirstLengthIndex - Alphabet.MinMatch));
+    public static uint Match(int length, uint distanceOffset, uint distanceSymbol) =>
+        (distanceSymbol << SlotShift) + (distanceOffset << OffsetShift) + (uint)length + ((1 << SlotShift) + FirstLengthIndex - Alphabet.MinMatch);
+
+    public static uint Match(int length, int distance) => Match(length, (uint)distance - 1, Alphabet.DistanceSymbol((uint)distance - 1));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint Index(uint token) => token & (IndexCount - 1);

@@ -95,7 +95,11 @@ internal static unsafe class TokenKernel
         for (uint* end = next + count; next < end; next += Lanes, pairs += Lanes / 2)
         {
             Vector256<uint> tokens = Vector256.Load(next);
-            Vector256<uint> codes = Avx2.GatherVector256(table, (tokens & Vector256.Create(Token.IndexCount - 1u)).AsInt32(), sizeof(uint));
+
+            // Eight plain loads take half the time of a gather.
+            Vector256<uint> codes = Vector256.Create(
+                table[Token.Index(next[0])], table[Token.Index(next[1])], table[Token.Index(next[2])], table[Token.Index(next[3])],
+                table[Token.Index(next[4])], table[Token.Index(next[5])], table[Token.Index(next[6])], table[Token.Index(next[7])]);
             Vector256<uint> distanceCodes = LookUp32(table + Distances, tokens >> Token.SlotShift);
             Vector256<uint> extraBits = (distanceCodes >> 8) & lowByte;
             Vector256<uint> extra = Vector256.AndNot(tokens >> Token.OffsetShift, Avx2.ShiftLeftLogicalVariable(Vector256<uint>.AllBitsSet, extraBits));
@@ -112,10 +116,15 @@ internal static unsafe class TokenKernel
         }
     }
 
-    /// <summary>Four permutes and three blends take less time than a gather.</summary>
+    /// <summary>Each lane picks one of 32 entries.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<uint> LookUp32(uint* table, Vector256<uint> index)
     {
+        if (Avx512F.IsSupported)
+        {
+            return Avx512F.PermuteVar16x32x2(Vector512.Load(table), index.ToVector512Unsafe(), Vector512.Load(table + 16)).GetLower();
+        }
+
         Vector256<float> isOddRow = (index << 28).AsSingle();
         Vector256<float> lower = Avx.BlendVariable(LookUp8(table, index), LookUp8(table + 8, index), isOddRow);
         Vector256<float> upper = Avx.BlendVariable(LookUp8(table + 16, index), LookUp8(table + 24, index), isOddRow);

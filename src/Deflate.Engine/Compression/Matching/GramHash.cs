@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Deflate.Engine.Compression.Matching;
@@ -9,9 +8,6 @@ internal static class GramHash
     /// <summary>2^64 over the golden ratio, shifted so that the bytes beyond the gram overflow out of the product.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Multiplier(int gramLength) => 0x9E3779B97F4A7C15 << (64 - (8 * gramLength));
-
-    /// <summary>The table size for a stream: about four entries for each byte, since clearing more costs more than it finds.</summary>
-    public static int Bits(int streamLength, int maxBits) => Math.Clamp(BitOperations.Log2((uint)streamLength) + 2, 8, maxBits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static nuint Of(ulong word, ulong multiplier, int shift) => (nuint)((word * multiplier) >> shift);

@@ -33,10 +33,14 @@ internal sealed unsafe class HashChain
     /// <summary>A ring, by position, of distances to the next place on the chain. One over 32,768 ends the chain.</summary>
     public ushort[] Links { get; } = GC.AllocateUninitializedArray<ushort>(LinkCount);
 
+    /// <param name="gramLength">The bytes to hash, at most 8.</param>
+    /// <param name="streamEnd">Where the whole stream ends, or <see cref="int.MaxValue"/> if more may come.</param>
     public void Reset(int gramLength, int streamEnd)
     {
         _multiplier = GramHash.Multiplier(gramLength);
-        _bits = GramHash.Bits(streamEnd, MaxHeadBits);
+
+        // Two to four heads for each byte of a short stream: clearing more would cost more than it finds.
+        _bits = Math.Clamp(BitOperations.Log2((uint)streamEnd) + 2, 8, MaxHeadBits);
         _linked = 0;
         _nextSweep = SweepInterval;
         _heads.AsSpan(0, 1 << _bits).Fill(unchecked((ushort)-OutOfReach));

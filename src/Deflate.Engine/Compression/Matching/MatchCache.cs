@@ -113,7 +113,7 @@ internal sealed unsafe class MatchCache(int maxPositions)
             if (length > best)
             {
                 best = length;
-                found[count++] = Token.Match(length, distance, Alphabet.DistanceSymbol(distance));
+                found[count++] = Token.Match(length, distance);
             }
         }
 
@@ -124,7 +124,7 @@ internal sealed unsafe class MatchCache(int maxPositions)
             int length = Math.Min((int)MatchLength.Measure(current, current - distance, 0), maxLength);
             if (length > best)
             {
-                found[count++] = Token.Match(length, distance, Alphabet.DistanceSymbol(distance));
+                found[count++] = Token.Match(length, distance);
             }
         }
 

@@ -38,6 +38,8 @@ internal sealed unsafe class ChainParser : Parser
 
     // A candidate may start this much later than the present match. Three bytes could be a match of their own.
     private const int MaxDelay = 2;
+
+    // Where a match starts is read from one word.
     private const int MaxStart = sizeof(ulong) - 1 - MaxDelay;
 
     // A repeat of a period up to this is not linked: its last period holds every gram that the rest does.
@@ -45,6 +47,7 @@ internal sealed unsafe class ChainParser : Parser
 
     private readonly HashChain _chain = new();
     private int _depth;
+    private int _maxStart;
     private int _gram;
     private int _literalPrice;
 
@@ -52,8 +55,11 @@ internal sealed unsafe class ChainParser : Parser
 
     public override void Reset(int level, PaddedInput input, int position, int streamEnd)
     {
-        // The candidates to look at for each match. Level 2 stops at the first, which makes it nearly greedy.
+        // The further candidates to look at for each match.
         _depth = level switch { 2 => 1, 3 => 2, 4 => 3, 5 => 4, 6 => 6, 7 => 12, 8 => 32, _ => 128 };
+
+        // Level 2 is greedy: no match may start later than the first one found.
+        _maxStart = level == 2 ? 0 : MaxStart;
 
         // In a long stream a 4-byte match is mostly too far away to pay, and a shallow search cannot afford to meet them.
         _gram = level <= 6 && streamEnd > Alphabet.MaxDistance ? 5 : 4;
@@ -146,7 +152,7 @@ internal sealed unsafe class ChainParser : Parser
                 nint candidateStart = MatchLength.StartWithin(current, current - candidate, start + MaxDelay);
                 nint gain = ((candidateEnd - end) * ByteWorth) - ((candidateStart - start) * DelayPrice)
                     + (4 * (BitOperations.LeadingZeroCount((uint)candidate) - BitOperations.LeadingZeroCount((uint)distance)));
-                if (gain > 0 && candidateStart <= MaxStart && candidateEnd - candidateStart >= Alphabet.MinMatch)
+                if (gain > 0 && candidateStart <= _maxStart && candidateEnd - candidateStart >= Alphabet.MinMatch)
                 {
                     (start, end, distance, candidate) = (candidateStart, candidateEnd, candidate, 0);
                     probe = position + end + 1 - _gram;
@@ -169,7 +175,7 @@ internal sealed unsafe class ChainParser : Parser
                 next = Chunk.PutLiteral(next, counts, current[i]);
             }
 
-            next = Chunk.PutMatch(next, counts, (int)(end - start), (int)distance);
+            next = Chunk.PutMatch(next, counts, (int)(end - start), (uint)distance - 1);
             position += end;
         }
 

@@ -28,6 +28,9 @@ internal sealed unsafe class SingleProbeParser : Parser
         static abstract int GramLength { get; }
 
         static abstract int Bits { get; }
+
+        /// <summary>Whether to index seven positions of each match, not four: 0.8% fewer bytes, 4% slower.</summary>
+        static abstract bool IsDense { get; }
     }
 
     public override int MaxChunkTokens => ChunkTokens + StepBytes;
@@ -104,21 +107,29 @@ internal sealed unsafe class SingleProbeParser : Parser
             // A match can run into the padding. An entry from there would lie ahead of the parser after a flush.
             if (position + length < limit)
             {
-                // The loop waits on its loads, so indexing both ends of the match costs next to nothing.
+                // Later matches mostly start near the ends of this one, so its middle is not indexed.
                 *entry = (ushort)(position + 1);
                 *Entry<THash>(table, current + 2) = (ushort)(position + 2);
-                *Entry<THash>(table, current + 3) = (ushort)(position + 3);
+                if (THash.IsDense)
+                {
+                    *Entry<THash>(table, current + 3) = (ushort)(position + 3);
+                }
+
                 current += length;
                 entry = Entry<THash>(table, current);
                 earlier = *entry;
-                *Entry<THash>(table, current - 4) = (ushort)(position + length - 4);
-                *Entry<THash>(table, current - 3) = (ushort)(position + length - 3);
+                if (THash.IsDense)
+                {
+                    *Entry<THash>(table, current - 4) = (ushort)(position + length - 4);
+                    *Entry<THash>(table, current - 3) = (ushort)(position + length - 3);
+                }
+
                 *Entry<THash>(table, current - 2) = (ushort)(position + length - 2);
                 *Entry<THash>(table, current - 1) = (ushort)(position + length - 1);
             }
 
             position += length;
-            next = Chunk.PutMatch(next, counts, (int)length, (int)-offset);
+            next = Chunk.PutMatch(next, counts, (int)length, (uint)~offset);
         }
 
         *tokens = next;
@@ -136,6 +147,8 @@ internal sealed unsafe class SingleProbeParser : Parser
         public static int GramLength => 6;
 
         public static int Bits => 14;
+
+        public static bool IsDense => false;
     }
 
     /// <summary>In a short message no match is too far away to pay, and clearing the table is a large part of the work.</summary>
@@ -144,5 +157,7 @@ internal sealed unsafe class SingleProbeParser : Parser
         public static int GramLength => 5;
 
         public static int Bits => 13;
+
+        public static bool IsDense => true;
     }
 }

@@ -1,4 +1,5 @@
 using Deflate.Engine.Compression.Blocks;
+using Deflate.Engine.Format;
 
 namespace Deflate.Engine.Compression.Parsing;
 
@@ -12,5 +13,5 @@ internal sealed class StoringParser : Parser
     }
 
     public override int Parse(PaddedInput input, int position, int limit, ref Chunk chunk) =>
-        Math.Min(limit, position + Format.Alphabet.MaxStoredLength);
+        Math.Min(limit, position + Alphabet.MaxStoredLength);
 }

@@ -23,7 +23,7 @@ internal sealed class PathFinder(MatchCache cache, int maxPositions)
     // All three are indexed from -Lanes, since the vector that ends at a short length starts before 0.
     private readonly uint[] _costToEnd = GC.AllocateUninitializedArray<uint>(Lanes + maxPositions + 1);
     private readonly uint[] _lengthCosts = new uint[Lanes + Alphabet.MaxMatch + 1];
-    private static readonly uint[] TooShort =
+    private readonly uint[] _tooShort =
         [.. Enumerable.Range(-Lanes, Lanes + Alphabet.MaxMatch + 1).Select(length => length < Alphabet.MinMatch ? uint.MaxValue : 0)];
 
     private readonly ushort[] _steps = GC.AllocateUninitializedArray<ushort>(maxPositions);
@@ -43,53 +43,71 @@ internal sealed class PathFinder(MatchCache cache, int maxPositions)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ChooseSteps(ReadOnlySpan<byte> segment, int start, int end, CostModel costs)
     {
-        Span<uint> costToEnd = _costToEnd;
-        ReadOnlySpan<uint> lengthCosts = _lengthCosts;
-        ReadOnlySpan<uint> tooShort = TooShort;
-        ReadOnlySpan<uint> matches = cache.Matches;
         ReadOnlySpan<int> starts = cache.Starts;
         ReadOnlySpan<int> symbolCosts = costs.Symbols;
-        uint next = costToEnd[Lanes + end] = 0;
+        uint next = _costToEnd[Lanes + end] = 0;
         for (int position = end - 1; position >= start; position--)
         {
             uint best = Bias + (uint)((symbolCosts[segment[position]] << LengthBits) | 1);
-            if (!Vector128.IsHardwareAccelerated)
+            ReadOnlySpan<uint> matches = cache.Matches.AsSpan(starts[position]..starts[position + 1]);
+            if (!matches.IsEmpty)
             {
-                // Vectors done in software take many times as long as this loop.
-                int length = Alphabet.MinMatch;
-                foreach (uint match in matches[starts[position]..starts[position + 1]])
-                {
-                    uint common = (uint)(symbolCosts[Histogram.DistanceStart - 1 + (int)Token.DistanceSlot(match)] << LengthBits) + Bias - next;
-                    for (int longest = Math.Min(Token.Length(match), end - position); length <= longest; length++)
-                    {
-                        best = Math.Min(best, costToEnd[Lanes + position + length] + lengthCosts[Lanes + length] + common);
-                    }
-                }
-            }
-            else if (starts[position] < starts[position + 1])
-            {
-                var cheapest = Vector256.Create(best);
-                int covered = Alphabet.MinMatch - 1;
-                foreach (uint match in matches[starts[position]..starts[position + 1]])
-                {
-                    int longest = Math.Min(Token.Length(match), end - position);
-                    var common = Vector256.Create((uint)(symbolCosts[Histogram.DistanceStart - 1 + (int)Token.DistanceSlot(match)] << LengthBits) + Bias - next);
-                    for (int length = longest; length > covered; length -= Lanes)
-                    {
-                        Vector256<uint> total = Vector256.Create<uint>(costToEnd.Slice(position + length + 1, Lanes))
-                            + Vector256.Create(lengthCosts.Slice(length + 1, Lanes)) + common;
-                        cheapest = Vector256.Min(cheapest, total | Vector256.Create(tooShort.Slice(length + 1, Lanes)));
-                    }
-
-                    covered = longest;
-                }
-
-                best = Minimum(cheapest);
+                ReadOnlySpan<uint> ahead = _costToEnd.AsSpan(position, Lanes + end - position + 1);
+                best = Vector128.IsHardwareAccelerated
+                    ? CheapestByVectors(matches, ahead, costs, Bias - next, best)
+                    : CheapestByScalars(matches, ahead, costs, Bias - next, best);
             }
 
             _steps[position] = (ushort)(best & LengthMask);
-            costToEnd[Lanes + position] = next += (best & ~LengthMask) - Bias;
+            _costToEnd[Lanes + position] = next += (best & ~LengthMask) - Bias;
         }
+    }
+
+    /// <summary>Tries every length of the matches. A length may use a farther match than it needs, whose distance can be cheaper.</summary>
+    /// <param name="matches">One position's matches.</param>
+    /// <param name="ahead">The cost to the end after each length, from -8 to the longest that fits the range.</param>
+    /// <param name="costs">The prices.</param>
+    /// <param name="origin">Turns a total into a biased difference.</param>
+    /// <param name="best">The literal's cost and length.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint CheapestByVectors(ReadOnlySpan<uint> matches, ReadOnlySpan<uint> ahead, CostModel costs, uint origin, uint best)
+    {
+        var cheapest = Vector256.Create(best);
+        int covered = Alphabet.MinMatch - 1;
+        foreach (uint match in matches)
+        {
+            int longest = Math.Min(Token.Length(match), ahead.Length - Lanes - 1);
+            var common = Vector256.Create((uint)(costs.OfDistance(match) << LengthBits) + origin);
+            for (int length = longest; length > covered; length -= Lanes)
+            {
+                Vector256<uint> total = Vector256.Create(ahead.Slice(length + 1, Lanes)) + Vector256.Create(_lengthCosts, length + 1) + common;
+                cheapest = Vector256.Min(cheapest, total | Vector256.Create(_tooShort, length + 1));
+            }
+
+            covered = longest;
+        }
+
+        return Minimum(cheapest);
+    }
+
+    /// <summary>The same choice, for machines where vectors would be done in software.</summary>
+    private uint CheapestByScalars(ReadOnlySpan<uint> matches, ReadOnlySpan<uint> ahead, CostModel costs, uint origin, uint best)
+    {
+        int covered = Alphabet.MinMatch - 1;
+        foreach (uint match in matches)
+        {
+            int longest = Math.Min(Token.Length(match), ahead.Length - Lanes - 1);
+            uint common = (uint)(costs.OfDistance(match) << LengthBits) + origin;
+            int shortest = Math.Max(Alphabet.MinMatch, longest + 1 - ((longest - covered + Lanes - 1) & -Lanes));
+            for (int length = shortest; length <= longest; length++)
+            {
+                best = Math.Min(best, ahead[Lanes + length] + _lengthCosts[Lanes + length] + common);
+            }
+
+            covered = longest;
+        }
+
+        return best;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
