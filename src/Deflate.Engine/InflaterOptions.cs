@@ -57,6 +57,6 @@ public sealed record InflaterOptions
             }
         }
 
-        return Adler32.Compute(Dictionary.Span) == id ? Dictionary : default(ReadOnlyMemory<byte>?);
+        return !Dictionary.IsEmpty && Adler32.Compute(Dictionary.Span) == id ? Dictionary : default(ReadOnlyMemory<byte>?);
     }
 }

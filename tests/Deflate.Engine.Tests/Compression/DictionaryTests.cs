@@ -85,6 +85,10 @@ public sealed class DictionaryTests
         }
     }
 
+    [Fact]
+    public Task Stream_ThatNamesTheChecksumOfNoBytes_StillNeedsADictionary() =>
+        Expect.Refuses([0x78, 0xBB, 0, 0, 0, 1, 3, 0, 0, 0, 0, 1], new(), DeflateError.UnknownDictionary);
+
     [Theory]
     [InlineData(DeflateFormat.Zlib)]
     [InlineData(DeflateFormat.Gzip)]
