@@ -28,7 +28,7 @@ switch (args[1..])
     case ["replay", .. var files]:
         return Array.FindAll(files, Fails).Length == 0 ? 0 : 1;
     default:
-        // In a child process, so that a guard page or a hang ends one run and not the session.
+        // In a child process, so that a guard page or a hang ends one run and not the fuzzer.
         Fuzzer.OutOfProcess.Run(stream =>
         {
             var input = new MemoryStream();

@@ -6,7 +6,7 @@ using Microsoft.AspNetCore.RequestDecompression;
 namespace Deflate.Middleware.Requests;
 
 /// <summary>Decodes with a provider that the app registered, and adds the checks that providers tend to leave out.</summary>
-internal sealed class ProviderStream : Stream
+internal sealed class ProviderStream : ReadOnlyStream
 {
     private readonly string _coding;
     private readonly RequestStream _source;
@@ -15,20 +15,6 @@ internal sealed class ProviderStream : Stream
 
     public ProviderStream(PipeReader source, string coding, IDecompressionProvider provider) =>
         (_source, _coding, _provider) = (new RequestStream(source, control: null), coding, provider);
-
-    public override bool CanRead => true;
-
-    public override bool CanSeek => false;
-
-    public override bool CanWrite => false;
-
-    public override long Length => throw new NotSupportedException();
-
-    public override long Position
-    {
-        get => throw new NotSupportedException();
-        set => throw new NotSupportedException();
-    }
 
     public override async ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {
@@ -53,16 +39,6 @@ internal sealed class ProviderStream : Stream
     }
 
     public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
-
-    public override void Flush()
-    {
-    }
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
     protected override void Dispose(bool disposing)
     {

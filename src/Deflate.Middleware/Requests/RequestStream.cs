@@ -7,22 +7,8 @@ namespace Deflate.Middleware.Requests;
 /// <summary>A stream over a reader, which blocks only where <paramref name="control"/> allows it.</summary>
 /// <param name="reader">The bytes. Disposing the stream leaves it open, as with the server's own body.</param>
 /// <param name="control">The request's rule for synchronous reads, or null to allow them.</param>
-internal class RequestStream(PipeReader reader, IHttpBodyControlFeature? control) : Stream
+internal class RequestStream(PipeReader reader, IHttpBodyControlFeature? control) : ReadOnlyStream
 {
-    public override bool CanRead => true;
-
-    public override bool CanSeek => false;
-
-    public override bool CanWrite => false;
-
-    public override long Length => throw new NotSupportedException();
-
-    public override long Position
-    {
-        get => throw new NotSupportedException();
-        set => throw new NotSupportedException();
-    }
-
     /// <summary>Whether a read has met the end of the data.</summary>
     public bool HasEnded { get; private set; }
 
@@ -65,14 +51,4 @@ internal class RequestStream(PipeReader reader, IHttpBodyControlFeature? control
 
     public override Task CopyToAsync(Stream destination, int bufferSize, CancellationToken cancellationToken) =>
         reader.CopyToAsync(destination, cancellationToken);
-
-    public override void Flush()
-    {
-    }
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 }
