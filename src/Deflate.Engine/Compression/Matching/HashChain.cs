@@ -31,7 +31,7 @@ internal sealed unsafe class HashChain
     private int _nextSweep;
 
     /// <summary>A ring, by position, of distances to the next place on the chain. One over 32,768 ends the chain.</summary>
-    public ushort[] Links { get; } = GC.AllocateUninitializedArray<ushort>(LinkCount);
+    public ushort[] Links { get; } = GC.AllocateUninitializedArray<ushort>(LinkCount + RareGram.Overrun);
 
     /// <param name="gramLength">The bytes to hash, at most 8.</param>
     /// <param name="streamEnd">Where the whole stream ends, or <see cref="int.MaxValue"/> if more may come.</param>
@@ -42,6 +42,7 @@ internal sealed unsafe class HashChain
         // Two to four heads for each byte of a short stream: clearing more would cost more than it finds.
         _bits = Math.Clamp(BitOperations.Log2((uint)streamEnd) + 2, 8, MaxHeadBits);
         _linked = 0;
+        Links.AsSpan(LinkCount).Clear();
         _nextSweep = SweepInterval;
         _heads.AsSpan(0, 1 << _bits).Fill(unchecked((ushort)-OutOfReach));
     }

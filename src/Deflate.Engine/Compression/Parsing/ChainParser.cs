@@ -46,7 +46,7 @@ internal sealed unsafe class ChainParser : Parser
     private const int MaxRunPeriod = 512;
 
     private readonly HashChain _chain = new();
-    private int _depth;
+    private ChainEffort _effort;
     private int _maxStart;
     private int _gram;
     private int _literalPrice;
@@ -55,14 +55,9 @@ internal sealed unsafe class ChainParser : Parser
 
     public override void Reset(int level, PaddedInput input, int position, int streamEnd)
     {
-        // The further candidates to look at for each match.
-        _depth = level switch { 2 => 1, 3 => 2, 4 => 3, 5 => 4, 6 => 6, 7 => 12, 8 => 32, _ => 128 };
-
-        // Level 2 is greedy: no match may start later than the first one found.
-        _maxStart = level == 2 ? 0 : MaxStart;
-
-        // In a long stream a 4-byte match is mostly too far away to pay, and a shallow search cannot afford to meet them.
-        _gram = level <= 6 && streamEnd > Alphabet.MaxDistance ? 5 : 4;
+        _effort = ChainEffort.For(level);
+        _maxStart = _effort.IsLazy ? MaxStart : 0;
+        _gram = streamEnd > Alphabet.MaxDistance ? _effort.LongStreamGram : MinMatch;
         _literalPrice = TypicalLiteralPrice;
         _chain.Reset(_gram, streamEnd);
     }
@@ -121,8 +116,8 @@ internal sealed unsafe class ChainParser : Parser
         while (position < limit)
         {
             byte* current = data + position;
-            nint distance = links[(ushort)position];
-            if (distance > Alphabet.MaxDistance || Unaligned.Load32(current) != Unaligned.Load32(current - distance))
+            nint distance = Nearest(current, position, links);
+            if (distance > Alphabet.MaxDistance)
             {
                 next = Chunk.PutLiteral(next, counts, *current);
                 position++;
@@ -133,9 +128,9 @@ internal sealed unsafe class ChainParser : Parser
             nint start = 0;
             nint end = MatchLength.Measure(current, current - distance, MinMatch);
             nint reach = position < Alphabet.MaxDistance ? position : Alphabet.MaxDistance;
-            nint probe = position + end + 1 - _gram;
+            nint probe = ChooseChain(links, position, end + 1 - _gram, start);
             nint candidate = 0;
-            for (int budget = _depth; budget > 0 && end < Alphabet.MaxMatch; budget--)
+            for (int budget = _effort.Depth; budget > 0 && end < Alphabet.MaxMatch; budget--)
             {
                 candidate += links[(ushort)(probe - candidate)];
                 if (candidate > reach)
@@ -155,7 +150,7 @@ internal sealed unsafe class ChainParser : Parser
                 if (gain > 0 && candidateStart <= _maxStart && candidateEnd - candidateStart >= Alphabet.MinMatch)
                 {
                     (start, end, distance, candidate) = (candidateStart, candidateEnd, candidate, 0);
-                    probe = position + end + 1 - _gram;
+                    probe = ChooseChain(links, position, end + 1 - _gram, start);
                 }
             }
 
@@ -182,4 +177,29 @@ internal sealed unsafe class ChainParser : Parser
         *tokens = next;
         return position;
     }
+
+    /// <summary>The distance of the nearest match of four bytes, or one that is out of reach.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private nint Nearest(byte* current, nint position, ushort* links)
+    {
+        nint distance = links[(ushort)position];
+        for (int retries = 0; distance <= Alphabet.MaxDistance && Unaligned.Load32(current) != Unaligned.Load32(current - distance); retries++)
+        {
+            if (retries == _effort.Retries)
+            {
+                return Alphabet.MaxDistance + 1;
+            }
+
+            distance += links[(ushort)(position - distance)];
+        }
+
+        return distance;
+    }
+
+    /// <summary>The position whose chain to follow. A better match holds every gram from its start to the last one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private nint ChooseChain(ushort* links, nint position, nint lastGram, nint start) =>
+        _effort.SeeksRareGrams && lastGram >= start + MaxDelay + RareGram.MinSpan
+            ? RareGram.Find(links, position + start + MaxDelay, position + lastGram)
+            : position + lastGram;
 }
