@@ -102,7 +102,9 @@ internal sealed class DynamicHeaderReader
             _index += count;
         }
 
-        Require(TableBuilder.Build(lengths, PrecodeSymbols, Alphabet.MaxPrecodeLength, _precode), "code-length", input.Offset);
+        // Only the distance code may be empty.
+        CodeShape shape = TableBuilder.Build(lengths, PrecodeSymbols, Alphabet.MaxPrecodeLength, _precode);
+        Require(lengths.ContainsAnyExcept((byte)0) ? shape : CodeShape.Incomplete, "code-length", input.Offset);
         lengths.Clear();
         _index = 0;
         _phase = Phase.Lengths;

@@ -22,6 +22,13 @@ public sealed class HuffmanCodeTests
         return Expect.Decodes(builder.ToArray(), Expect.Raw, [.. "ABCDEFG"u8]);
     }
 
+    [Theory]
+    [InlineData("25250000")]
+    [InlineData("2C2C0000")]
+    [InlineData("1D340000")]
+    public Task CodeLengthCode_EmptyAndAtTheEndOfTheInput_IsInvalidRatherThanTruncated(string hex) =>
+        Expect.Refuses(Convert.FromHexString(hex), Expect.Raw, DeflateError.InvalidCodeLengths);
+
     [Fact]
     public Task Codes_OfEveryLengthUpTo15Bits_Decode()
     {
