@@ -37,7 +37,8 @@ public sealed class Inflater : IDisposable
     /// <summary>Whether decoded bytes wait to be handed over. If so, the next call cannot throw for bad data.</summary>
     internal bool HasUndelivered => _decoder.HasUndelivered;
 
-    internal bool HasFailed => _decoder.HasFailed;
+    /// <summary>The fault that was found, even if bytes before it are still to be handed over.</summary>
+    internal DeflateException? Fault => _decoder.Fault;
 
     /// <summary>Decodes as much as the two buffers allow.</summary>
     /// <param name="source">The next compressed bytes, starting with any that the last call did not consume.</param>

@@ -29,7 +29,7 @@ internal struct WindowedDecoder
 
     public readonly bool HasUndelivered => _decoder.Window.HasUndelivered;
 
-    public readonly bool HasFailed => _fault is not null;
+    public readonly DeflateException? Fault => _fault;
 
     public readonly void Release() => _decoder.Return();
 

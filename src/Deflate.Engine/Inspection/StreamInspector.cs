@@ -23,7 +23,7 @@ internal static class StreamInspector
                 discarded.ResetWrittenCount();
             }
         }
-        catch (DeflateException exception) when (inflater.HasFailed)
+        catch (DeflateException exception) when (exception == inflater.Fault)
         {
             // The filter lets through a fault of the source, which may itself be decompressing.
             fault = exception;

@@ -160,6 +160,12 @@ public sealed class InflaterStream : Stream
         {
             status = _inflater.Decompress(_buffer.Array.AsSpan(_start.._end), destination, out int consumed, out written, _isInputOver);
             _start += consumed;
+
+            // A caller that knows the length makes no further read, so a failed check cannot wait for one.
+            if (_inflater is { Fault: { Error: DeflateError.ChecksumMismatch or DeflateError.LengthMismatch } mismatch, HasUndelivered: false })
+            {
+                throw mismatch;
+            }
         }
         catch (DeflateException fault)
         {

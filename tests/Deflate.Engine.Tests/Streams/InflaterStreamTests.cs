@@ -6,6 +6,21 @@ public sealed class InflaterStreamTests
     private static readonly byte[] Data = SampleData.Json(300_000);
     private static readonly byte[] Compressed = Bcl.Compress(Data, DeflateFormat.Zlib);
 
+    [Theory]
+    [InlineData(DeflateFormat.Zlib, 500, 1, DeflateError.ChecksumMismatch)]
+    [InlineData(DeflateFormat.Gzip, 300_000, 6, DeflateError.ChecksumMismatch)]
+    [InlineData(DeflateFormat.Gzip, 500, 1, DeflateError.LengthMismatch)]
+    public void ReadOfExactlyTheKnownLength_WithAWrongTrailer_Throws(DeflateFormat format, int length, int fromEnd, DeflateError error)
+    {
+        var damaged = Bcl.Compress(Data.AsSpan(0, length), format);
+        damaged[^fromEnd] ^= 1;
+        using var stream = new InflaterStream(new MemoryStream(damaged));
+
+        var thrown = Assert.Throws<InvalidDataException>(() => stream.ReadExactly(new byte[length]));
+
+        Assert.Equal(error, Assert.IsType<DeflateException>(thrown.InnerException).Error);
+    }
+
     [Fact]
     public async Task EveryReadMethod_TakesFromTheSameStream()
     {

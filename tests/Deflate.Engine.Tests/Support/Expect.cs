@@ -36,6 +36,11 @@ internal static class Expect
 
             // The one-shot call returns nothing when it throws.
             var bytesAreRight = (api == Api.OneShot && actual.Error is not null) || actual.Bytes.SequenceEqual(expected.Bytes);
+
+            // A stream fails the read that would give the last bytes of a member whose trailer is wrong.
+            bytesAreRight |= api is Api.Stream or Api.StreamAsync
+                && expected.Error is DeflateError.ChecksumMismatch or DeflateError.LengthMismatch
+                && expected.Bytes.AsSpan().StartsWith(actual.Bytes);
             if (actual.Error != expected.Error || !offsetIsRight || !bytesAreRight)
             {
                 var shown = Convert.ToHexString(compressed, 0, Math.Min(compressed.Length, 200));
