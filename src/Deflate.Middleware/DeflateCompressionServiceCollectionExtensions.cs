@@ -4,6 +4,7 @@ using Deflate.Middleware.Diagnostics;
 using Deflate.Middleware.Providers;
 using Deflate.Middleware.Requests;
 using Deflate.Middleware.Responses;
+using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Diagnostics;
 using Microsoft.AspNetCore.OutputCaching;
 using Microsoft.AspNetCore.RequestDecompression;
@@ -28,6 +29,9 @@ public static class DeflateCompressionServiceCollectionExtensions
         ArgumentNullException.ThrowIfNull(services);
 
         services.AddLogging().AddMetrics().AddOptions<DeflateCompressionOptions>().ValidateOnStart();
+
+        // The stock request services are left to the app, since adding them is how it asks for Brotli uploads.
+        services.AddResponseCompression();
         services.TryAddSingleton<Telemetry>();
         services.TryAddSingleton<ResponseSettings>();
         services.TryAddSingleton<RequestSettings>();

@@ -30,6 +30,14 @@ public sealed class StockMiddlewareTests
     }
 
     [Fact]
+    public async Task ResponseCompression_WithoutItsOwnAddCall_Works()
+    {
+        await using var app = await TestApp.RunAsync(Sample.Send(Sample.Page), new() { Pipeline = web => web.UseResponseCompression() });
+
+        (await app.GetAsync(accept: "deflate")).AssertOk("deflate", Sample.Page);
+    }
+
+    [Fact]
     public void ResponseCompression_ProvidersListed_KeepsTheirOrderAndLevel()
     {
         using var services = new ServiceCollection()
