@@ -64,7 +64,7 @@ internal sealed class Encoder
             {
                 MakeRoom();
             }
-            else if (boundary == Boundary.Finish ? !StepToFinish() : boundary == Boundary.None || !StepToFlush(boundary))
+            else if (!StepTo(boundary))
             {
                 return true;
             }
@@ -73,6 +73,15 @@ internal sealed class Encoder
         return false;
     }
 
+    /// <summary>Does the next piece of work that the boundary calls for. False if none is left.</summary>
+    private bool StepTo(Boundary boundary) => boundary switch
+    {
+        Boundary.None => false,
+        Boundary.Finish => StepToFinish(),
+        _ => StepToFlush(boundary),
+    };
+
+    /// <summary>Takes one step towards sliding a full window: a chunk, a block, or the slide itself.</summary>
     private void MakeRoom()
     {
         if (TryParse(_window.ParseLimit) || _blocks.EmitIfStorable(_window.SlideLength))
@@ -88,9 +97,14 @@ internal sealed class Encoder
 
     private bool StepToFlush(Boundary boundary)
     {
-        if (!_hasUnflushedInput || TryParse(_window.End))
+        if (!_hasUnflushedInput)
         {
-            return _hasUnflushedInput;
+            return false;
+        }
+
+        if (TryParse(_window.End))
+        {
+            return true;
         }
 
         if (_blocks.HasInput)

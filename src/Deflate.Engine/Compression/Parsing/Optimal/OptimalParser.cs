@@ -11,7 +11,7 @@ namespace Deflate.Engine.Compression.Parsing.Optimal;
 /// </summary>
 internal sealed class OptimalParser : Parser
 {
-    // Longer segments force fewer block boundaries, at 36 bytes of state for each byte.
+    // Longer segments force fewer block boundaries, at about 45 bytes of state for each byte.
     private const int SegmentUnits = 4;
     private const int MaxPositions = (SegmentUnits * InputWindow.SlideUnit) + Alphabet.MaxDistance + InputWindow.Lookahead;
 
@@ -41,6 +41,7 @@ internal sealed class OptimalParser : Parser
 
     public override void Reset(int level, PaddedInput input, int position, int streamEnd)
     {
+        // The candidates for each position, the searches for boundaries, and the paths to try for a block after each.
         (int depth, _rounds, _passes) = level switch
         {
             10 => (32, 1, 2),
