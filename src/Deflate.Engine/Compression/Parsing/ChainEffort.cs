@@ -5,15 +5,22 @@ namespace Deflate.Engine.Compression.Parsing;
 /// <param name="Retries">The links to follow past a first candidate that only hashes alike. Each saves less, about 0.2% for the first.</param>
 /// <param name="IsLazy">Whether a match may start later than the first one found.</param>
 /// <param name="SeeksRareGrams">Whether to choose among several chains, which saves about 1% on indented text.</param>
-/// <param name="LongStreamGram">
-/// The bytes to hash beyond 32 KiB. Most 4-byte matches there are too far away to pay, and a shallow search cannot afford
-/// to meet them.
-/// </param>
-internal readonly record struct ChainEffort(int Depth, int Retries, bool IsLazy, bool SeeksRareGrams, int LongStreamGram)
+/// <param name="Gram">The bytes to hash.</param>
+internal readonly record struct ChainEffort(int Depth, int Retries, bool IsLazy, bool SeeksRareGrams, int Gram)
 {
-    public static ChainEffort For(int level) => level switch
+    /// <summary>
+    /// In a stream of up to 32 KiB every 4-byte match is near enough to pay. In a longer one most are not, and a shallow
+    /// search cannot afford to meet them.
+    /// </summary>
+    public static ChainEffort For(int level, bool isShortStream)
     {
-        2 => new(1, 0, IsLazy: false, SeeksRareGrams: false, 5),
+        ChainEffort effort = ForLongStream(level);
+        return isShortStream ? effort with { Gram = 4 } : effort;
+    }
+
+    private static ChainEffort ForLongStream(int level) => level switch
+    {
+        2 => new(1, 0, IsLazy: false, SeeksRareGrams: false, 6),
         3 => new(2, 0, IsLazy: true, SeeksRareGrams: false, 5),
         4 => new(4, 0, IsLazy: true, SeeksRareGrams: false, 5),
         5 => new(8, 0, IsLazy: true, SeeksRareGrams: false, 5),

@@ -48,18 +48,16 @@ internal sealed unsafe class ChainParser : Parser
     private readonly HashChain _chain = new();
     private ChainEffort _effort;
     private int _maxStart;
-    private int _gram;
     private int _literalPrice;
 
     public override int MaxChunkTokens => ChunkTokens + StepBytes + LinkAhead;
 
     public override void Reset(int level, PaddedInput input, int position, int streamEnd)
     {
-        _effort = ChainEffort.For(level);
+        _effort = ChainEffort.For(level, isShortStream: streamEnd <= Alphabet.MaxDistance);
         _maxStart = _effort.IsLazy ? MaxStart : 0;
-        _gram = streamEnd > Alphabet.MaxDistance ? _effort.LongStreamGram : MinMatch;
         _literalPrice = TypicalLiteralPrice;
-        _chain.Reset(_gram, streamEnd);
+        _chain.Reset(_effort.Gram, streamEnd);
     }
 
     public override void Slide(int length) => _chain.Slide(length);
@@ -128,7 +126,7 @@ internal sealed unsafe class ChainParser : Parser
             nint start = 0;
             nint end = MatchLength.Measure(current, current - distance, MinMatch);
             nint reach = position < Alphabet.MaxDistance ? position : Alphabet.MaxDistance;
-            nint probe = ChooseChain(links, position, end + 1 - _gram, start);
+            nint probe = ChooseChain(links, position, end + 1 - _effort.Gram, start);
             nint candidate = 0;
             for (int budget = _effort.Depth; budget > 0 && end < Alphabet.MaxMatch; budget--)
             {
@@ -150,7 +148,7 @@ internal sealed unsafe class ChainParser : Parser
                 if (gain > 0 && candidateStart <= _maxStart && candidateEnd - candidateStart >= Alphabet.MinMatch)
                 {
                     (start, end, distance, candidate) = (candidateStart, candidateEnd, candidate, 0);
-                    probe = ChooseChain(links, position, end + 1 - _gram, start);
+                    probe = ChooseChain(links, position, end + 1 - _effort.Gram, start);
                 }
             }
 
