@@ -41,11 +41,11 @@ internal static class Managed
         return Writing($"BCL {level}", output => new ZLibStream(output, options, leaveOpen: true), Unzlib);
     }
 
-    public static Codec Brotli(int quality)
-    {
-        var options = new BrotliCompressionOptions { Quality = quality };
-        return Writing($"Brotli {quality}", output => new BrotliStream(output, options, leaveOpen: true), input => new BrotliStream(input, CompressionMode.Decompress));
-    }
+    /// <summary>In one call, since the low qualities compress each write on its own and would look a third worse in pieces.</summary>
+    public static Codec Brotli(int quality) => new(
+        $"Brotli {quality}",
+        (input, output) => BrotliEncoder.TryCompress(input, output, out int written, quality, window: 22) ? written : -1,
+        input => new BrotliStream(input, CompressionMode.Decompress));
 
     public static Codec SharpZipLib(int level) =>
         Writing($"SharpZipLib {level}", output => new DeflaterOutputStream(output, new SharpDeflater(level), Piece) { IsStreamOwner = false }, Unzlib);

@@ -2,7 +2,7 @@ using Deflate.Benchmarks.Codecs;
 
 namespace Deflate.Benchmarks.Suites;
 
-/// <summary>Each job beside its peers. A peer with a Stream API meets our Stream classes; the others, our one-shot calls.</summary>
+/// <summary>Each job beside its peers. A peer that is called through a Stream meets our Stream classes; the others, our one-shot calls.</summary>
 internal static class PeerSuite
 {
     public static void Run(Corpus corpus, string filter)
@@ -41,7 +41,7 @@ internal static class PeerSuite
     private static Result? OursFor(Result peer, Result[] results) => peer.Name.Split(' ')[0] switch
     {
         "Deflate" => null,
-        "libdeflate" or "ISA-L" => results.First(result => result.Name.EndsWith("one-shot", StringComparison.Ordinal)),
+        "libdeflate" or "ISA-L" or "Brotli" => results.First(result => result.Name.EndsWith("one-shot", StringComparison.Ordinal)),
         _ => results.First(result => result.Name.EndsWith("stream", StringComparison.Ordinal)),
     };
 }
