@@ -17,14 +17,18 @@ internal sealed class PathFinder(MatchCache cache, int maxPositions)
     private const uint LengthMask = (1 << LengthBits) - 1;
     private const int Lanes = 8;
 
+    // Only this many of a match's longest lengths are tried, with no loop to mispredict. All of them would save 0.04%.
+    private const int Tried = 2 * Lanes;
+
     // Added to differences, so that they compare as unsigned numbers.
     private const uint Bias = 1u << 31;
 
-    // All three are indexed from -Lanes, since the vector that ends at a short length starts before 0.
-    private readonly uint[] _costToEnd = GC.AllocateUninitializedArray<uint>(Lanes + maxPositions + 1);
-    private readonly uint[] _lengthCosts = new uint[Lanes + Alphabet.MaxMatch + 1];
+    // All three are indexed from 1 - Tried, so the lengths to try for a match start at the index of its longest.
+    private const int Offset = Tried - 1;
+    private readonly uint[] _costToEnd = GC.AllocateUninitializedArray<uint>(Tried + maxPositions);
+    private readonly uint[] _lengthCosts = new uint[Tried + Alphabet.MaxMatch];
     private readonly uint[] _tooShort =
-        [.. Enumerable.Range(-Lanes, Lanes + Alphabet.MaxMatch + 1).Select(length => length < Alphabet.MinMatch ? uint.MaxValue : 0)];
+        [.. Enumerable.Range(-Offset, Tried + Alphabet.MaxMatch).Select(length => length < Alphabet.MinMatch ? uint.MaxValue : 0)];
 
     private readonly ushort[] _steps = GC.AllocateUninitializedArray<ushort>(maxPositions);
 
@@ -33,78 +37,72 @@ internal sealed class PathFinder(MatchCache cache, int maxPositions)
     {
         for (int length = Alphabet.MinMatch; length <= Alphabet.MaxMatch; length++)
         {
-            _lengthCosts[Lanes + length] = (uint)((costs.OfLength(length) << LengthBits) | length);
+            _lengthCosts[Offset + length] = (uint)((costs.OfLength(length) << LengthBits) | length);
         }
 
         ChooseSteps(segment, start, end, costs);
         return Follow(segment, start, end, costs, tokens, histogram);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void ChooseSteps(ReadOnlySpan<byte> segment, int start, int end, CostModel costs)
     {
         ReadOnlySpan<int> starts = cache.Starts;
         ReadOnlySpan<int> symbolCosts = costs.Symbols;
-        uint next = _costToEnd[Lanes + end] = 0;
+        uint next = _costToEnd[Offset + end] = 0;
         for (int position = end - 1; position >= start; position--)
         {
             uint best = Bias + (uint)((symbolCosts[segment[position]] << LengthBits) | 1);
             ReadOnlySpan<uint> matches = cache.Matches.AsSpan(starts[position]..starts[position + 1]);
             if (!matches.IsEmpty)
             {
-                ReadOnlySpan<uint> ahead = _costToEnd.AsSpan(position, Lanes + end - position + 1);
                 best = Vector128.IsHardwareAccelerated
-                    ? CheapestByVectors(matches, ahead, costs, Bias - next, best)
-                    : CheapestByScalars(matches, ahead, costs, Bias - next, best);
+                    ? CheapestByVectors(matches, position, end - position, costs, Bias - next, best)
+                    : CheapestByScalars(matches, position, end - position, costs, Bias - next, best);
             }
 
             _steps[position] = (ushort)(best & LengthMask);
-            _costToEnd[Lanes + position] = next += (best & ~LengthMask) - Bias;
+            _costToEnd[Offset + position] = next += (best & ~LengthMask) - Bias;
         }
     }
 
-    /// <summary>Tries every length of the matches. A length may use a farther match than it needs, whose distance can be cheaper.</summary>
+    /// <summary>Tries the longest lengths of each match. So a length may use a farther match than it needs, whose distance can be cheaper.</summary>
     /// <param name="matches">One position's matches.</param>
-    /// <param name="ahead">The cost to the end after each length, from -8 to the longest that fits the range.</param>
+    /// <param name="position">That position.</param>
+    /// <param name="room">The longest length that fits the range.</param>
     /// <param name="costs">The prices.</param>
     /// <param name="origin">Turns a total into a biased difference.</param>
     /// <param name="best">The literal's cost and length.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint CheapestByVectors(ReadOnlySpan<uint> matches, ReadOnlySpan<uint> ahead, CostModel costs, uint origin, uint best)
+    private uint CheapestByVectors(ReadOnlySpan<uint> matches, int position, int room, CostModel costs, uint origin, uint best)
     {
         var cheapest = Vector256.Create(best);
-        int covered = Alphabet.MinMatch - 1;
         foreach (uint match in matches)
         {
-            int longest = Math.Min(Token.Length(match), ahead.Length - Lanes - 1);
+            int longest = Math.Min(Token.Length(match), room);
             var common = Vector256.Create((uint)(costs.OfDistance(match) << LengthBits) + origin);
-            for (int length = longest; length > covered; length -= Lanes)
-            {
-                Vector256<uint> total = Vector256.Create(ahead.Slice(length + 1, Lanes)) + Vector256.Create(_lengthCosts, length + 1) + common;
-                cheapest = Vector256.Min(cheapest, total | Vector256.Create(_tooShort, length + 1));
-            }
-
-            covered = longest;
+            ReadOnlySpan<uint> ahead = _costToEnd.AsSpan(position + longest, Tried);
+            ReadOnlySpan<uint> lengthCosts = _lengthCosts.AsSpan(longest, Tried);
+            ReadOnlySpan<uint> tooShort = _tooShort.AsSpan(longest, Tried);
+            cheapest = Vector256.Min(cheapest, Vector256.Min(
+                (Vector256.Create(ahead) + Vector256.Create(lengthCosts) + common) | Vector256.Create(tooShort),
+                (Vector256.Create(ahead[Lanes..]) + Vector256.Create(lengthCosts[Lanes..]) + common) | Vector256.Create(tooShort[Lanes..])));
         }
 
         return Minimum(cheapest);
     }
 
     /// <summary>The same choice, for machines where vectors would be done in software.</summary>
-    private uint CheapestByScalars(ReadOnlySpan<uint> matches, ReadOnlySpan<uint> ahead, CostModel costs, uint origin, uint best)
+    private uint CheapestByScalars(ReadOnlySpan<uint> matches, int position, int room, CostModel costs, uint origin, uint best)
     {
-        int covered = Alphabet.MinMatch - 1;
         foreach (uint match in matches)
         {
-            int longest = Math.Min(Token.Length(match), ahead.Length - Lanes - 1);
+            int longest = Math.Min(Token.Length(match), room);
             uint common = (uint)(costs.OfDistance(match) << LengthBits) + origin;
-            int shortest = Math.Max(Alphabet.MinMatch, longest + 1 - ((longest - covered + Lanes - 1) & -Lanes));
-            for (int length = shortest; length <= longest; length++)
+            for (int length = Math.Max(Alphabet.MinMatch, longest - Offset); length <= longest; length++)
             {
-                best = Math.Min(best, ahead[Lanes + length] + _lengthCosts[Lanes + length] + common);
+                best = Math.Min(best, _costToEnd[Offset + position + length] + _lengthCosts[Offset + length] + common);
             }
-
-            covered = longest;
         }
 
         return best;
