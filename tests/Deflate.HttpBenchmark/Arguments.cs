@@ -3,7 +3,7 @@ namespace Deflate.HttpBenchmark;
 internal sealed record Arguments(int Rounds, int Seconds, List<string> Paths)
 {
     public const string Usage = """
-        run.sh [--rounds 5] [--seconds 3] [FILE.json ... | FOLDER]
+        run.sh [--rounds 25] [--seconds 1] [FILE.json ... | FOLDER]
             Server CPU and bytes for each response. From a folder, takes the JSON files nearest to 4 KB and 100 KB.
             With neither, generates order records of those sizes.
         run.sh --writes
@@ -12,7 +12,7 @@ internal sealed record Arguments(int Rounds, int Seconds, List<string> Paths)
 
     public static Arguments Parse(string[] args)
     {
-        var result = new Arguments(Rounds: 5, Seconds: 3, []);
+        var result = new Arguments(Rounds: 25, Seconds: 1, []);
         for (var i = 0; i < args.Length; i++)
         {
             result = args[i] switch

@@ -6,7 +6,7 @@ namespace Deflate.HttpBenchmark;
 internal static class CpuComparison
 {
     // Under full load the JIT takes some ten seconds to reach its last tier.
-    private const int WarmUpRounds = 4;
+    private const int WarmUpSeconds = 12;
 
     public static async Task RunAsync(Arguments arguments)
     {
@@ -21,7 +21,7 @@ internal static class CpuComparison
                 rows.AddRange(await CompareAsync(servers, index, payload, arguments));
             }
 
-            Console.WriteLine("| Body | Middleware | Server CPU for each response (µs) | Range (µs) | CPU against stock gzip | Bytes | Bytes against stock gzip |");
+            Console.WriteLine("| Body | Middleware | Server CPU for each response (µs) | CPU against stock gzip | Middle half of the rounds | Bytes | Bytes against stock gzip |");
             Console.WriteLine("|---|---|--:|--:|--:|--:|--:|");
             rows.ForEach(Console.WriteLine);
             Console.WriteLine();
@@ -41,37 +41,35 @@ internal static class CpuComparison
         Dictionary<ServerProcess, int> bytes = [];
         foreach (var server in servers)
         {
+            Console.Error.WriteLine($"{payload.Name}, {payload.Bytes.Length:N0} bytes: warming up {server.Contender.Name}");
             bytes[server] = await VerifyAsync(server);
+            await server.MeasureAsync(index, WarmUpSeconds);
         }
 
         // Each round starts with another contender.
-        for (var round = -WarmUpRounds; round < arguments.Rounds; round++)
+        Console.Error.WriteLine($"Measuring for {arguments.Rounds * arguments.Seconds * servers.Count} s");
+        for (var round = 0; round < arguments.Rounds; round++)
         {
-            Console.Error.WriteLine($"{payload.Name}, {payload.Bytes.Length:N0} bytes: {(round < 0 ? "warm-up" : $"round {round + 1}")}");
             for (var i = 0; i < servers.Count; i++)
             {
-                var server = servers[(round + WarmUpRounds + i) % servers.Count];
-                var cpu = await server.MeasureAsync(index, arguments.Seconds);
+                var server = servers[(round + i) % servers.Count];
+                samples[server].Add(await server.MeasureAsync(index, arguments.Seconds));
                 await VerifyAsync(server);
-                if (round >= 0)
-                {
-                    samples[server].Add(cpu);
-                }
             }
         }
 
         var stock = servers.Single(server => server.Contender == Contender.StockGzip);
         return servers.Select(server =>
-            $"| {payload.Name}, {payload.Bytes.Length:N0} bytes | {server.Contender.Name} | {Median(samples[server]):N1} " +
-            $"| {samples[server].Min():N1} to {samples[server].Max():N1} | {Median(samples[server]) / Median(samples[stock]):F2} " +
-            $"| {bytes[server]:N0} | {(double)bytes[server] / bytes[stock]:F2} |");
+        {
+            // A shared machine's speed drifts by more than the contenders differ, so ratios are taken within a round.
+            var ratios = samples[server].Zip(samples[stock], (own, other) => own / other).ToList();
+            return $"| {payload.Name}, {payload.Bytes.Length:N0} bytes | {server.Contender.Name} | {Quantile(samples[server], 0.5):N1} " +
+                $"| {Quantile(ratios, 0.5):F2} | {Quantile(ratios, 0.25):F2} to {Quantile(ratios, 0.75):F2} " +
+                $"| {bytes[server]:N0} | {(double)bytes[server] / bytes[stock]:F2} |";
+        });
 
         Task<int> VerifyAsync(ServerProcess server) => Verifier.FetchAsync($"{server.Url}/{index}", server.Contender.Coding, payload.Bytes);
     }
 
-    private static double Median(List<double> values)
-    {
-        var sorted = values.Order().ToList();
-        return (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2;
-    }
+    private static double Quantile(List<double> values, double share) => values.Order().ElementAt((int)Math.Round(share * (values.Count - 1)));
 }

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Server CPU and bytes for each response, beside the stock middleware. Needs wrk; takes about 4 minutes.
+# Server CPU and bytes for each response, beside the stock middleware. Needs wrk; takes about 5 minutes.
 # Run it with --help for the arguments.
 set -eu
 project=$(dirname "$0")
