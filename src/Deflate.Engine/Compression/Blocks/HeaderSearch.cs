@@ -44,7 +44,15 @@ internal sealed class HeaderSearch
         for (int sent = 1, zeros = 0; sent <= count; sent++)
         {
             zeros = PricesOf(sent - 1)[0] < Forbidden ? zeros + 1 : 0;
-            EndWithLengthOrRepeat(sent, itemBits);
+            if (Vector.IsHardwareAccelerated)
+            {
+                EndWithLengthOrRepeat(sent, itemBits);
+            }
+            else
+            {
+                EndWithLengthOrRepeatByScalars(sent, itemBits);
+            }
+
             EndWithZeros(sent, zeros, itemBits);
             ReadOnlySpan<float> costs = _cost.AsSpan(sent * Choices, Choices);
             int cheapest = 0;
@@ -83,6 +91,28 @@ internal sealed class HeaderSearch
 
             best.CopyTo(_cost, state);
             item.CopyTo(_item, state);
+        }
+    }
+
+    /// <summary>The same choice, for machines where vectors would be done in software.</summary>
+    private void EndWithLengthOrRepeatByScalars(int sent, ReadOnlySpan<float> itemBits)
+    {
+        for (int length = 0; length < Choices; length++)
+        {
+            int state = (sent * Choices) + length;
+            float price = _prices[state - Choices];
+            (float best, int item) = (Cheapest(sent - 1) + itemBits[length] + price, length);
+            for (int run = 2; run <= 6 && run < sent; run++)
+            {
+                price += _prices[state - (run * Choices)];
+                float cost = _cost[state - (run * Choices)] + itemBits[Alphabet.RepeatPrevious] + price;
+                if (run >= 3 && cost < best)
+                {
+                    (best, item) = (cost, DynamicHeader.RepeatItem(Alphabet.RepeatPrevious, run));
+                }
+            }
+
+            (_cost[state], _item[state]) = (best, item);
         }
     }
 
