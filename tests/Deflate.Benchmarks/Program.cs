@@ -19,6 +19,7 @@ Console.WriteLine($"{RuntimeInformation.FrameworkDescription}, {RuntimeInformati
 Console.Write(Libdeflate.IsInstalled ? "" : "libdeflate is skipped: it is not installed (Debian: libdeflate0).\n");
 Console.Write(Isal.IsInstalled ? "" : "ISA-L is skipped: it is not installed (Debian: libisal2).\n");
 
+NativeHeap.KeepFreedMemory();
 switch (args)
 {
     case ["cliffs"]:
