@@ -48,7 +48,7 @@ public sealed class ProcessTests
     [InlineData("SpoolDirectory=file.txt DictionaryDirectory=.", "SpoolDirectory is file.txt")]
     [InlineData("DictionaryDirectory=.", "file.txt is empty|both be the dictionary 'twin'")]
     [InlineData("MaxUploadBytes=1GB", "MaxUploadBytes")]
-    [InlineData("Api_Key=secret", "Api_Key")]
+    [InlineData("Api_Key=secret", "Service:Api_Key is not a setting|ApiKey")]
     public async Task Settings_Wrong_AreAllListedAndNothingStarts(string settings, string expected)
     {
         using var folder = new TempFolder();

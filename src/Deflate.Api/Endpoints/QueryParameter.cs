@@ -40,13 +40,13 @@ internal sealed record QueryParameter(string Name, string Description, IReadOnly
     /// <summary>Returns the given value as <see cref="Values"/> spells it, or the default if none is given.</summary>
     public string? Read(IQueryCollection query)
     {
-        // A parameter given twice reads as "a,b", which is no valid value.
-        var given = query[Name].ToString();
-        if (given.Length == 0)
+        if (!query.TryGetValue(Name, out var values))
         {
             return Default;
         }
 
+        // A parameter given twice reads as "a,b", which is no valid value.
+        var given = string.Join(',', values.ToArray());
         return Values.FirstOrDefault(value => Matches(value, given)) ?? throw ProblemException.InvalidParameter(
             $"'{given}' is not a valid {Name}. " + (Values.Count == 0 ? "This service has none." : $"Use one of: {string.Join(", ", Values)}."),
             Values);

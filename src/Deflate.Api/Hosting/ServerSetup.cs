@@ -35,10 +35,18 @@ internal static class ServerSetup
 
     private static void Bind(ServiceOptions options, IConfiguration configuration)
     {
+        // A misspelt ApiKey or limit must not be ignored.
+        var section = configuration.GetSection(ServiceOptions.Section);
+        string[] names = [.. typeof(ServiceOptions).GetProperties().Where(property => property.CanWrite).Select(property => property.Name)];
+        if (section.GetChildren().FirstOrDefault(setting => !names.Contains(setting.Key, StringComparer.OrdinalIgnoreCase)) is { } unknown)
+        {
+            throw new OptionsValidationException(
+                Options.DefaultName, typeof(ServiceOptions), [$"{unknown.Path} is not a setting. The settings are {string.Join(", ", names)}."]);
+        }
+
         try
         {
-            // A misspelt ApiKey or limit must not be ignored.
-            configuration.GetSection(ServiceOptions.Section).Bind(options, binder => binder.ErrorOnUnknownConfiguration = true);
+            section.Bind(options, binder => binder.ErrorOnUnknownConfiguration = true);
         }
         catch (InvalidOperationException e)
         {

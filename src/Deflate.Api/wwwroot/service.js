@@ -4,7 +4,8 @@
 export function post(operation, query, file, { key, signal, onProgress }) {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
-    request.open("POST", `v1/${operation}?${new URLSearchParams(query)}`);
+    const given = Object.entries(query).filter(([, value]) => value);
+    request.open("POST", `v1/${operation}?${new URLSearchParams(given)}`);
     request.responseType = "blob";
     if (key) {
       request.setRequestHeader("X-Api-Key", key);
