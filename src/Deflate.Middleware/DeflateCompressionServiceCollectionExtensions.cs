@@ -61,9 +61,6 @@ public static class DeflateCompressionServiceCollectionExtensions
     public static IServiceCollection AddDeflateCompression(this IServiceCollection services, IConfiguration configuration)
     {
         ArgumentNullException.ThrowIfNull(configuration);
-
-        // A configuration root holds the rest of the app's settings too, so only a section can be checked for typos.
-        return services.AddDeflateCompression(options =>
-            configuration.Bind(options, binder => binder.ErrorOnUnknownConfiguration = configuration is IConfigurationSection));
+        return services.AddDeflateCompression(options => OptionsBinder.Bind(configuration, options));
     }
 }

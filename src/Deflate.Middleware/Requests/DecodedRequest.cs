@@ -25,7 +25,7 @@ internal sealed class DecodedRequest : IRequestBodyPipeFeature, IRequestDecoding
     {
         var request = context.Request;
         _context = context;
-        _reader = new DecodingReader(request.BodyReader, codings, () => settings.LimitsFor(context), settings.Telemetry, request.Path);
+        _reader = new DecodingReader(request.BodyReader, codings, () => LimitsAtFirstRead(settings), settings.Telemetry, request.Path);
         _stream = new RequestStream(_reader, context.Features.Get<IHttpBodyControlFeature>());
         (_serverStream, _serverPipe) = (request.Body, context.Features.Get<IRequestBodyPipeFeature>());
         (_contentEncoding, _contentLength) = (request.Headers.ContentEncoding, request.ContentLength);
@@ -67,4 +67,11 @@ internal sealed class DecodedRequest : IRequestBodyPipeFeature, IRequestDecoding
         _context.Features.Set<IRequestDecodingFeature>(null);
         _reader.Complete();
     }
+
+    // An endpoint that wants the bytes as sent, say to check a signature, must not get others without a word.
+    private RequestLimits LimitsAtFirstRead(RequestSettings settings) => settings.Decodes(_context)
+        ? settings.LimitsFor(_context)
+        : throw new InvalidOperationException(
+            $"The endpoint '{_context.GetEndpoint()}' disables request decoding, but was chosen after the request was set up for it. "
+            + "Call app.UseDeflateCompression() after app.UseRouting().");
 }

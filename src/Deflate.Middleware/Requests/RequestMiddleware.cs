@@ -14,9 +14,7 @@ internal sealed class RequestMiddleware(RequestDelegate next, RequestSettings se
     public Task InvokeAsync(HttpContext context)
     {
         var headers = context.Request.Headers;
-        if (headers.ContentEncoding.Count == 0
-            || !settings.Enabled
-            || context.GetEndpoint()?.Metadata.GetMetadata<DisableRequestDecodingAttribute>() is not null)
+        if (headers.ContentEncoding.Count == 0 || !settings.Decodes(context))
         {
             return next(context);
         }

@@ -21,13 +21,14 @@ internal sealed class RequestSettings
         [CodingNames.Deflate] = RequestCoding.Deflate,
     };
 
+    private readonly bool _enabled;
     private readonly RequestLimits _defaultLimits;
 
     public RequestSettings(
         IOptions<DeflateCompressionOptions> accessor, IOptions<RequestDecompressionOptions> stock, Telemetry telemetry, IServiceProvider services)
     {
         var options = accessor.Value;
-        Enabled = options.DecodeRequests;
+        _enabled = options.DecodeRequests;
         PassUnknownCodings = options.PassUnknownCodings;
         Telemetry = telemetry;
         _defaultLimits = new RequestLimits(options.MaxDecodedRequestSize, options.MaxRequestRatio);
@@ -44,8 +45,6 @@ internal sealed class RequestSettings
 
         AcceptEncoding = string.Join(", ", _codings.Values.Select(coding => coding.Name).Distinct());
     }
-
-    public bool Enabled { get; }
 
     public bool PassUnknownCodings { get; }
 
@@ -73,6 +72,9 @@ internal sealed class RequestSettings
 
         return codings;
     }
+
+    /// <summary>Whether the options, and the endpoint if it is known yet, want this request decoded.</summary>
+    public bool Decodes(HttpContext context) => _enabled && context.GetEndpoint()?.Metadata.GetMetadata<DisableRequestDecodingAttribute>() is null;
 
     public RequestLimits LimitsFor(HttpContext context)
     {

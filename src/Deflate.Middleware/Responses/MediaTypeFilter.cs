@@ -6,15 +6,20 @@ internal sealed class MediaTypeFilter(IEnumerable<string> included, IEnumerable<
     private readonly MediaTypePattern[] _included = [.. included.Select(text => MediaTypePattern.Parse(text)!)];
     private readonly MediaTypePattern[] _excluded = [.. excluded.Select(text => MediaTypePattern.Parse(text)!)];
 
+    public static bool IsEventStream(ReadOnlySpan<char> contentType) =>
+        WithoutParameters(contentType).Equals("text/event-stream", StringComparison.OrdinalIgnoreCase);
+
     public bool Allows(ReadOnlySpan<char> contentType)
     {
-        var semicolon = contentType.IndexOf(';');
-        var mediaType = (semicolon < 0 ? contentType : contentType[..semicolon]).Trim();
+        var mediaType = WithoutParameters(contentType);
 
         // An event stream would hold an encoder for hours, and proxies tend to buffer a compressed one.
-        var onlyByName = mediaType.Equals("text/event-stream", StringComparison.OrdinalIgnoreCase);
+        var onlyByName = IsEventStream(mediaType);
         return !mediaType.IsEmpty && Matches(_included, mediaType, onlyByName) && !Matches(_excluded, mediaType, onlyByName: false);
     }
+
+    private static ReadOnlySpan<char> WithoutParameters(ReadOnlySpan<char> contentType) =>
+        (contentType.IndexOf(';') is >= 0 and var semicolon ? contentType[..semicolon] : contentType).Trim();
 
     private static bool Matches(MediaTypePattern[] patterns, ReadOnlySpan<char> mediaType, bool onlyByName)
     {

@@ -155,7 +155,7 @@ internal readonly struct ResponsePlan
         }
 
         // An app that sets Transfer-Encoding writes the chunk framing itself.
-        if (!StringValues.IsNullOrEmpty(_headers.ContentEncoding) || _headers.TransferEncoding.Count > 0)
+        if (NamesItsCoding() || _headers.TransferEncoding.Count > 0)
         {
             return SkipReason.AlreadyEncoded;
         }
@@ -172,6 +172,13 @@ internal readonly struct ResponsePlan
             : status == StatusCodes.Status206PartialContent && type.StartsWith("multipart/byteranges", StringComparison.OrdinalIgnoreCase);
         return typeIsHidden || _settings.MediaTypes.Allows(type) ? null : SkipReason.MediaType;
     }
+
+    /// <summary>
+    /// An app says <c>identity</c> to keep compression away. The framework says it for every event stream, so there the
+    /// list of types decides.
+    /// </summary>
+    private bool NamesItsCoding() => !StringValues.IsNullOrEmpty(_headers.ContentEncoding)
+        && !(CodingNames.Matches(_headers.ContentEncoding.ToString(), CodingNames.Identity) && MediaTypeFilter.IsEventStream(_headers.ContentType.ToString()));
 
     /// <summary>For a 304 or HEAD, which may show neither the body nor its length.</summary>
     private bool IsKnownToStayPlain(EndpointMetadataCollection? metadata)

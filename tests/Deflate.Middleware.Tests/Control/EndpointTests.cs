@@ -68,6 +68,20 @@ public sealed class EndpointTests
     }
 
     [Fact]
+    public async Task RequestDecoding_OffByAnEndpointThatIsChosenLater_FailsTheReadAndNamesTheOrder()
+    {
+        Exception? error = null;
+        await using var app = await TestApp.StartAsync(
+            web => web.MapPost("/", async context => error = await Record.ExceptionAsync(() => context.Request.Body.CopyToAsync(Stream.Null)))
+                .DisableRequestDecoding(),
+            new() { Pipeline = web => web.UseDeflateCompression().UseRouting() });
+
+        await app.PostAsync(Codec.Encode(Sample.Page, "gzip"), "gzip");
+
+        Assert.Contains("after app.UseRouting()", Assert.IsType<InvalidOperationException>(error).Message);
+    }
+
+    [Fact]
     public void Attributes_OutOfRange_Throw()
     {
         Assert.Contains("from 0 to 12", Assert.Throws<ArgumentOutOfRangeException>(() => new DeflateCompressionAttribute(13)).Message);

@@ -28,7 +28,8 @@ public sealed class OptionsTests
     }
 
     [Theory]
-    [InlineData("Levle=6", "Levle")]
+    [InlineData("Levle=6", "Deflate:Levle is not an option. The options are CompressResponses, Level,")]
+    [InlineData("MediaTypes=font/ttf", "Deflate:MediaTypes is 'font/ttf', but must be a list")]
     [InlineData("Level=fast", "Level")]
     [InlineData("Providers:0=br", "Providers")]
     public void Configuration_Mistyped_NamesTheKey(string setting, string key) => Assert.Contains(key, Assert.ThrowsAny<Exception>(() => Bind(setting)).Message);

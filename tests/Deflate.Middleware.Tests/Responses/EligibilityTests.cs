@@ -59,6 +59,7 @@ public sealed class EligibilityTests
     [Theory]
     [InlineData("no_transform", 200, "Cache-Control", "public, No-Transform", false)]
     [InlineData("already_encoded", 200, "Content-Encoding", "custom", false)]
+    [InlineData("already_encoded", 200, "Content-Encoding", "identity", false)]
     [InlineData("range", 206, "Content-Range", "bytes 0-4999/9000", true)]
     [InlineData("range", 206, "Content-Type", "multipart/byteranges; boundary=b", true)]
     [InlineData("no_content", 204, "X-Any", "1", false)]

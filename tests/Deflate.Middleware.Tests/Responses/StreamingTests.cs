@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Threading.Channels;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.ResponseCompression;
 
@@ -73,6 +74,28 @@ public sealed class StreamingTests
 
         Assert.Equal("data: 1", await reader.ReadLineAsync().WaitAsync(TestApp.Patience));
         received.SetResult();
+    }
+
+    [Theory]
+    [InlineData(Transport.Http1, "gzip")]
+    [InlineData(Transport.Http2, "gzip")]
+    [InlineData(Transport.Http1, "identity")]
+    public async Task EventStream_FromTheFramework_IsCompressedOnlyIfListed(Transport transport, string coding)
+    {
+        var events = Channel.CreateUnbounded<string>();
+        await using var app = await TestApp.RunAsync(
+            context => TypedResults.ServerSentEvents(events.Reader.ReadAllAsync(context.RequestAborted)).ExecuteAsync(context),
+            new(transport) { Options = o => o.MediaTypes.Add(coding == "gzip" ? "text/event-stream" : "*/*") });
+        events.Writer.TryWrite("first");
+
+        using var response = await app.OpenAsync();
+        using var reader = await Codec.OpenTextAsync(response);
+
+        Assert.Equal([coding], response.Content.Headers.ContentEncoding);
+        Assert.Equal("data: first", await reader.ReadLineAsync().WaitAsync(TestApp.Patience));
+        events.Writer.TryWrite("last");
+        events.Writer.Complete();
+        Assert.Equal("\ndata: last\n\n", await reader.ReadToEndAsync().WaitAsync(TestApp.Patience));
     }
 
     [Theory]

@@ -45,7 +45,7 @@ internal static class Codec
 
     public static Stream Open(Stream wire, string? coding) => coding switch
     {
-        null => wire,
+        null or "identity" => wire,
         "gzip" => new GZipStream(wire, CompressionMode.Decompress),
         "deflate" => new ZLibStream(wire, CompressionMode.Decompress),
         "br" => new BrotliStream(wire, CompressionMode.Decompress),

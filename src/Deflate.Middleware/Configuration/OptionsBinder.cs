@@ -1,0 +1,35 @@
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.Options;
+
+namespace Deflate.Middleware.Configuration;
+
+/// <summary>Reads the options from configuration, and refuses the settings that the framework's binder would pass over.</summary>
+internal static class OptionsBinder
+{
+    public static void Bind(IConfiguration configuration, DeflateCompressionOptions options)
+    {
+        // A configuration root holds the rest of the app's settings too, so only a section can be checked for typos.
+        var isOurs = configuration is IConfigurationSection;
+        var properties = typeof(DeflateCompressionOptions).GetProperties();
+        List<string> errors = [];
+        foreach (var setting in configuration.GetChildren())
+        {
+            var property = properties.FirstOrDefault(known => known.Name.Equals(setting.Key, StringComparison.OrdinalIgnoreCase));
+            if (property is null && isOurs)
+            {
+                errors.Add($"{setting.Path} is not an option. The options are {string.Join(", ", properties.Select(known => known.Name))}.");
+            }
+            else if (property?.PropertyType == typeof(IList<string>) && !string.IsNullOrEmpty(setting.Value))
+            {
+                errors.Add($"{setting.Path} is '{setting.Value}', but must be a list. Use a JSON array, or the key {setting.Path}:0.");
+            }
+        }
+
+        if (errors.Count > 0)
+        {
+            throw new OptionsValidationException(Options.DefaultName, typeof(DeflateCompressionOptions), errors);
+        }
+
+        configuration.Bind(options, binder => binder.ErrorOnUnknownConfiguration = isOurs);
+    }
+}
