@@ -49,6 +49,7 @@ public sealed class ProcessTests
     [InlineData("DictionaryDirectory=.", "file.txt is empty|both be the dictionary 'twin'")]
     [InlineData("MaxUploadBytes=1GB", "MaxUploadBytes")]
     [InlineData("Api_Key=secret", "Service:Api_Key is not a setting|ApiKey")]
+    [InlineData("Api_Key=secret MaxUpload=1", "Service:Api_Key is not a setting|Service:MaxUpload is not a setting")]
     public async Task Settings_Wrong_AreAllListedAndNothingStarts(string settings, string expected)
     {
         using var folder = new TempFolder();

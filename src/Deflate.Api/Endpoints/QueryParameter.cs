@@ -45,7 +45,7 @@ internal sealed record QueryParameter(string Name, string Description, IReadOnly
             return Default;
         }
 
-        // A parameter given twice reads as "a,b", which is no valid value.
+        // A parameter given twice reads as "a,b", which is no valid value. ToString would drop an empty one.
         var given = string.Join(',', values.ToArray());
         return Values.FirstOrDefault(value => Matches(value, given)) ?? throw ProblemException.InvalidParameter(
             $"'{given}' is not a valid {Name}. " + (Values.Count == 0 ? "This service has none." : $"Use one of: {string.Join(", ", Values)}."),

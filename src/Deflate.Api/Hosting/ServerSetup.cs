@@ -37,11 +37,13 @@ internal static class ServerSetup
     {
         // A misspelt ApiKey or limit must not be ignored.
         var section = configuration.GetSection(ServiceOptions.Section);
-        string[] names = [.. typeof(ServiceOptions).GetProperties().Where(property => property.CanWrite).Select(property => property.Name)];
-        if (section.GetChildren().FirstOrDefault(setting => !names.Contains(setting.Key, StringComparer.OrdinalIgnoreCase)) is { } unknown)
+        string[] names = [.. typeof(ServiceOptions).GetProperties().Select(property => property.Name)];
+        string[] errors = [.. section.GetChildren()
+            .Where(setting => !names.Contains(setting.Key, StringComparer.OrdinalIgnoreCase))
+            .Select(setting => $"{setting.Path} is not a setting. The settings are {string.Join(", ", names)}.")];
+        if (errors.Length > 0)
         {
-            throw new OptionsValidationException(
-                Options.DefaultName, typeof(ServiceOptions), [$"{unknown.Path} is not a setting. The settings are {string.Join(", ", names)}."]);
+            throw new OptionsValidationException(Options.DefaultName, typeof(ServiceOptions), errors);
         }
 
         try
