@@ -15,9 +15,9 @@ public sealed class DeflateClientOptions
     public int Level
     {
         get;
-        set => field = value is >= 0 and <= PresetDictionary.MaxLevel
+        set => field = value is >= 0 and <= Levels.Max
             ? value
-            : throw new ArgumentOutOfRangeException(nameof(Level), value, $"The level must be from 0 to {PresetDictionary.MaxLevel}.");
+            : throw new ArgumentOutOfRangeException(nameof(Level), value, $"The level must be from 0 to {Levels.Max}.");
     } = 6;
 
     /// <summary>

@@ -1,3 +1,4 @@
+using Deflate.Middleware.Configuration;
 using Deflate.Middleware.Requests;
 using Deflate.Middleware.Responses;
 using Microsoft.Extensions.DependencyInjection;
@@ -21,7 +22,7 @@ public static class DeflateCompressionApplicationBuilderExtensions
         var responses = app.ApplicationServices.GetService<ResponseSettings>() ?? throw new InvalidOperationException(
             "UseDeflateCompression() needs its services. Call builder.Services.AddDeflateCompression() before building the app.");
         var requests = app.ApplicationServices.GetRequiredService<RequestSettings>();
-        responses.MiddlewareIsUsed = requests.MiddlewareIsUsed = true;
+        app.ApplicationServices.GetRequiredService<MiddlewareUse>().IsInPipeline = true;
 
         // Requests go outside, so that a refusal can replace a response that was begun but is still held back.
         return app

@@ -36,6 +36,7 @@ public static class DeflateCompressionServiceCollectionExtensions
 
         // The stock request services are left to the app, since adding them is how it asks for Brotli uploads.
         services.AddResponseCompression();
+        services.TryAddSingleton<MiddlewareUse>();
         services.TryAddSingleton<Telemetry>();
         services.TryAddSingleton<DictionarySet>();
         services.TryAddSingleton<ILevelSource, LoadMonitor>();

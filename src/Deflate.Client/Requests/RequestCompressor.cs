@@ -31,7 +31,7 @@ internal sealed class RequestCompressor
         ];
         if (dictionary is not null)
         {
-            _codings.Insert(0, new(CodingNames.DeflateDict, dictionary.OptionsFor(level), MinimumSizeWithDictionary));
+            _codings.Insert(0, new(CodingNames.DeflateDict, dictionary.OptionsByLevel[level], MinimumSizeWithDictionary));
         }
     }
 

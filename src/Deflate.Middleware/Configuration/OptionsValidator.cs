@@ -1,5 +1,4 @@
 using Deflate.Middleware.Dictionaries;
-using Deflate.Middleware.Negotiation;
 using Deflate.Shared;
 using Microsoft.Extensions.Options;
 
@@ -15,7 +14,7 @@ internal sealed class OptionsValidator(IServiceProvider services) : IValidateOpt
     {
         List<string> errors = [];
 
-        Check(options.FixedLevel is null or (>= 0 and <= EngineCoding.MaxLevel), nameof(options.Level), options.FixedLevel, $"from 0 to {EngineCoding.MaxLevel}");
+        Check(options.FixedLevel is null or (>= 0 and <= Levels.Max), nameof(options.Level), options.FixedLevel, $"from 0 to {Levels.Max}");
         Check(options.MinimumSize is >= 0 and <= MaxBufferSize, nameof(options.MinimumSize), options.MinimumSize, $"from 0 to {MaxBufferSize} bytes");
         Check(options.BufferSize is >= 0 and <= MaxBufferSize, nameof(options.BufferSize), options.BufferSize, $"from 0 to {MaxBufferSize} bytes");
         Check(

@@ -1,4 +1,4 @@
-using Deflate.Middleware.Negotiation;
+using Deflate.Shared;
 
 namespace Deflate.Middleware;
 
@@ -18,9 +18,9 @@ public sealed class DeflateCompressionAttribute : Attribute, ICompressionMetadat
     /// <param name="level">The level for gzip and deflate, from 0 to 12.</param>
     public DeflateCompressionAttribute(int level)
     {
-        Level = level is >= 0 and <= EngineCoding.MaxLevel
+        Level = level is >= 0 and <= Levels.Max
             ? level
-            : throw new ArgumentOutOfRangeException(nameof(level), level, $"The level must be from 0 to {EngineCoding.MaxLevel}.");
+            : throw new ArgumentOutOfRangeException(nameof(level), level, $"The level must be from 0 to {Levels.Max}.");
     }
 
     /// <summary>The level, if one was given.</summary>

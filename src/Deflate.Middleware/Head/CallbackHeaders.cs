@@ -1,4 +1,5 @@
 using System.Collections.Frozen;
+using Deflate.Middleware.Policy;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Primitives;
 using Microsoft.Net.Http.Headers;
@@ -14,10 +15,11 @@ internal sealed class CallbackHeaders
     // They were meant for the body that is dropped.
     private static readonly FrozenSet<string> OfTheBody = FrozenSet.Create(
         StringComparer.OrdinalIgnoreCase,
-        HeaderNames.ContentType, HeaderNames.ContentLength, HeaderNames.ContentEncoding, HeaderNames.ContentRange, HeaderNames.ContentDisposition,
-        HeaderNames.ContentLanguage, HeaderNames.ContentLocation, HeaderNames.ContentMD5, "Content-Digest", "Repr-Digest", HeaderNames.AcceptRanges,
-        HeaderNames.ETag, HeaderNames.LastModified, HeaderNames.CacheControl, HeaderNames.Expires, HeaderNames.Age, HeaderNames.Location,
-        HeaderNames.TransferEncoding, HeaderNames.Trailer);
+        [
+            .. HeaderEdits.PlainOnly, HeaderNames.ContentType, HeaderNames.ContentLength, HeaderNames.ContentEncoding, HeaderNames.ContentRange,
+            HeaderNames.ContentDisposition, HeaderNames.ContentLanguage, HeaderNames.ContentLocation, HeaderNames.ETag, HeaderNames.LastModified,
+            HeaderNames.CacheControl, HeaderNames.Expires, HeaderNames.Age, HeaderNames.Location, HeaderNames.TransferEncoding, HeaderNames.Trailer,
+        ]);
 
     private readonly List<(string Name, StringValues Before)> _changes = [];
 

@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Diagnostics;
-using System.Security.Cryptography;
 using Deflate.Engine;
 using Deflate.Middleware.Encoders;
 using Deflate.Shared;
@@ -10,28 +9,17 @@ namespace Deflate.Middleware.Negotiation;
 /// <summary>gzip, deflate or deflate-dict, straight from the engine.</summary>
 internal sealed class EngineCoding : ResponseCoding
 {
-    public const int MaxLevel = 12;
-
     /// <summary>How many hex digits of its SHA-256 name a dictionary in an <see cref="ResponseCoding.Id"/>.</summary>
     public const int DictionaryDigits = 8;
 
     private readonly DeflaterOptions[] _optionsByLevel;
 
     public EngineCoding(PresetDictionary dictionary)
-        : this(
-            CodingNames.DeflateDict,
-            $"{CodingNames.DeflateDict}-{Convert.ToHexStringLower(SHA256.HashData(dictionary.Bytes.Span))[..DictionaryDigits]}",
-            dictionary.OptionsFor)
-    {
-    }
+        : base(CodingNames.DeflateDict, $"{CodingNames.DeflateDict}-{Convert.ToHexStringLower(dictionary.Sha256.Span)[..DictionaryDigits]}") =>
+        _optionsByLevel = dictionary.OptionsByLevel;
 
     private EngineCoding(string name, DeflateFormat format)
-        : this(name, name, level => new DeflaterOptions { Format = format, Level = level })
-    {
-    }
-
-    private EngineCoding(string name, string id, Func<int, DeflaterOptions> options)
-        : base(name, id) => _optionsByLevel = [.. Enumerable.Range(0, MaxLevel + 1).Select(options)];
+        : base(name, name) => _optionsByLevel = Levels.OptionsFor(format);
 
     public static EngineCoding Gzip { get; } = new(CodingNames.Gzip, DeflateFormat.Gzip);
 

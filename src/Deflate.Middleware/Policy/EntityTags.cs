@@ -127,7 +127,7 @@ internal sealed class EntityTags(string[] codings, ETagPolicy policy)
 
         var suffix = tag[(start + Separator.Length)..^1];
         var hyphen = suffix.LastIndexOf('-');
-        var hasLevel = hyphen > 0 && byte.TryParse(suffix[(hyphen + 1)..], NumberStyles.None, null, out var level) && level <= EngineCoding.MaxLevel;
+        var hasLevel = hyphen > 0 && byte.TryParse(suffix[(hyphen + 1)..], NumberStyles.None, null, out var level) && level <= Levels.Max;
         return Known(suffix) ?? (hasLevel ? Known(suffix[..hyphen]) : null);
     }
 

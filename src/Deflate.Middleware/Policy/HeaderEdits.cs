@@ -8,8 +8,8 @@ namespace Deflate.Middleware.Policy;
 /// <summary>Our changes to a response's headers, with the app's own values, so that it can still be shown those.</summary>
 internal struct HeaderEdits
 {
-    // They speak of the uncompressed bytes.
-    private static readonly string[] PlainOnly = [HeaderNames.AcceptRanges, HeaderNames.ContentMD5, "Content-Digest", "Repr-Digest"];
+    /// <summary>The headers that speak of the uncompressed bytes, and have no value for any others.</summary>
+    public static readonly string[] PlainOnly = [HeaderNames.AcceptRanges, HeaderNames.ContentMD5, "Content-Digest", "Repr-Digest"];
 
     private Edit _vary;
     private Edit _coding;

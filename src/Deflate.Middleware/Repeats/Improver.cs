@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Diagnostics;
 using Deflate.Middleware.Diagnostics;
-using Deflate.Middleware.Negotiation;
+using Deflate.Shared;
 
 namespace Deflate.Middleware.Repeats;
 
@@ -69,7 +69,7 @@ internal sealed class Improver(BodyStore store, double share, Telemetry telemetr
     {
         var before = body.Compressed.Bytes.Length;
         var output = new ArrayBufferWriter<byte>(before);
-        using var encoder = body.Key.Coding.CreateEncoder(output, EngineCoding.MaxLevel);
+        using var encoder = body.Key.Coding.CreateEncoder(output, Levels.Max);
         for (var start = 0; start < body.Plain.Length; start += Slice)
         {
             pace.Rest(settle: false);
@@ -84,7 +84,7 @@ internal sealed class Improver(BodyStore store, double share, Telemetry telemetr
         encoder.Finish();
         if (output.WrittenCount < before && !_isStopped)
         {
-            store.Replace(body, new(output.WrittenSpan.ToArray(), EngineCoding.MaxLevel));
+            store.Replace(body, new(output.WrittenSpan.ToArray(), Levels.Max));
             telemetry.Improved(before, output.WrittenCount);
         }
     }

@@ -1,3 +1,4 @@
+using Deflate.Middleware.Configuration;
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.Mvc.Filters;
 using Microsoft.Extensions.DependencyInjection;
@@ -16,7 +17,7 @@ internal sealed class RefusalFilterSetup : IConfigureOptions<MvcOptions>, IFilte
     public void Configure(MvcOptions options) => options.Filters.Add(this);
 
     public IFilterMetadata CreateInstance(IServiceProvider serviceProvider) =>
-        serviceProvider.GetRequiredService<RequestSettings>().MiddlewareIsUsed ? new RefusalFilter() : new NoFilter();
+        serviceProvider.GetRequiredService<MiddlewareUse>().IsInPipeline ? new RefusalFilter() : new NoFilter();
 
     private sealed class NoFilter : IFilterMetadata;
 }

@@ -55,9 +55,6 @@ internal sealed class RequestSettings
         }
     }
 
-    /// <summary>False in an app that takes only the providers for the stock middleware.</summary>
-    public bool MiddlewareIsUsed { get; set; }
-
     public bool PassUnknownCodings { get; }
 
     public Telemetry Telemetry { get; }

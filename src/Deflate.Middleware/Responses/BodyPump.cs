@@ -10,11 +10,7 @@ namespace Deflate.Middleware.Responses;
 /// so a flush is put off for a moment. If the response ends meanwhile it goes out in one piece, and if the app is waiting
 /// a timer sends what there is.
 /// </summary>
-/// <remarks>
-/// The timer runs beside the app, wholly under the head's lock, and touches nothing but our state and the server's
-/// writer. The app and the timer take turns at that writer: the timer stands back while <see cref="_appIsSending"/>, and
-/// the app waits for <see cref="_timerFlush"/>.
-/// </remarks>
+/// <remarks>The timer runs beside the app, wholly under the head's lock, and touches nothing but our state and the server's writer.</remarks>
 internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseState state, Backlog backlog, BodySender sender, ResponseSettings settings)
 {
     // Once streaming, bytes gather up to this before the encoder gets them: fewer calls, for a little memory.
@@ -27,9 +23,8 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
 
     private BodyLength _length = new(sender.Plan.DeclaredLength, backlog.Length);
     private FlushSchedule _schedule = new(sender.Outlet.IsServer ? settings.FlushDelay : TimeSpan.Zero, static self => ((BodyPump)self!).OnTimer());
-    private Task _timerFlush = Task.CompletedTask;
+    private WriterTurns _turns = new();
     private long _writtenAtFlush = -1;
-    private bool _appIsSending;
     private bool _appHasReturned;
     private volatile bool _clientIsGone;
     private volatile bool _flushIsCanceled;
@@ -52,11 +47,11 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
             {
                 backlog.Release();
             }
-            else if (Stage == Stage.Streaming && backlog.Length > StreamingBatch && Outlet.IsServer && _timerFlush.IsCompleted && !_appIsSending)
+            else if (Stage == Stage.Streaming && backlog.Length > StreamingBatch && Outlet.IsServer && _turns.IsFree)
             {
                 // An app may write a great deal between two flushes. The server then holds it compressed.
                 backlog.Reclaim();
-                Drain();
+                sender.Drain(backlog);
             }
 
             return backlog.GetMemory(sizeHint);
@@ -77,10 +72,10 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
     {
         if (Stage == Stage.Held && !Outlet.IsServer)
         {
-            _appIsSending = true;
+            _turns.BeginApp();
             try
             {
-                BeginStream();
+                TryBeginStream();
                 await Outlet.Body.StartAsync(cancellationToken);
             }
             catch
@@ -90,7 +85,7 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
             }
             finally
             {
-                _appIsSending = false;
+                _turns.EndApp();
             }
         }
 
@@ -107,7 +102,7 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
         Boundary boundary;
         lock (_gate)
         {
-            if (!_timerFlush.IsCompleted)
+            if (_turns.IsTimers)
             {
                 return WriteAfterTimerAsync(data, asked, now, cancellationToken);
             }
@@ -130,7 +125,7 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
                 return new(TakeResult());
             }
 
-            _appIsSending = true;
+            _turns.BeginApp();
         }
 
         return SendAsync(data, asked, boundary, cancellationToken);
@@ -171,7 +166,7 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
                 return false;
             }
 
-            head.Reopen(losesBytes: Outlet.TryRewind() || Outlet.IsServer || !_appIsSending);
+            head.Reopen(losesBytes: Outlet.TryRewind() || Outlet.IsServer || !_turns.IsApps);
             state.Drop();
             Close();
             return true;
@@ -196,7 +191,7 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
         }
 
         AbortIfBroken();
-        return _timerFlush;
+        return _turns.TimerFlush;
     }
 
     private bool HasRoomFor(int bytes)
@@ -222,7 +217,7 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
     {
         try
         {
-            await _timerFlush.WaitAsync(cancellationToken);
+            await _turns.TimerFlush.WaitAsync(cancellationToken);
         }
         catch (OperationCanceledException exception)
         {
@@ -248,8 +243,8 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
             }
             else
             {
-                await (Stage == Stage.Held && BeginStream() ? Outlet.Body.StartAsync(CancellationToken.None) : Task.CompletedTask);
-                Drain();
+                await (TryBeginStream() && Outlet.IsServer ? Outlet.Body.StartAsync(CancellationToken.None) : Task.CompletedTask);
+                sender.Drain(backlog);
             }
 
             for (; data.Length > MaxPiece; data = data[MaxPiece..])
@@ -277,7 +272,7 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
         {
             lock (_gate)
             {
-                _appIsSending = false;
+                _turns.EndApp();
                 OnSent(boundary);
                 PostponeIf(asked == Boundary.Flush && boundary == Boundary.None && state.IsUnderWay);
             }
@@ -317,9 +312,14 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
             : Task.CompletedTask;
     }
 
-    /// <summary>Held to Streaming. Returns whether the outlet is the server, which may then be started.</summary>
-    private bool BeginStream()
+    /// <summary>Held to Streaming. Returns false in any other stage.</summary>
+    private bool TryBeginStream()
     {
+        if (Stage != Stage.Held)
+        {
+            return false;
+        }
+
         // If something has written to the server behind our back, the app's own headers have gone out.
         if (!head.Server.HasStarted)
         {
@@ -328,18 +328,7 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
         }
 
         state.BeginStream();
-        return Outlet.IsServer;
-    }
-
-    private void Drain()
-    {
-        if (backlog.Length > 0)
-        {
-            sender.Write(backlog.Followed.Span);
-            sender.Write(backlog.Buffered.Span);
-        }
-
-        backlog.Clear();
+        return true;
     }
 
     private void OnSent(Boundary boundary)
@@ -368,11 +357,10 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
         lock (_gate)
         {
             _schedule.OnFired();
-            if (!_appIsSending && state.IsUnderWay)
+            if (!_turns.IsApps && state.IsUnderWay)
             {
                 // While an earlier flush waits for the client, no other is pending.
-                var work = WorkOnTimerAsync();
-                _timerFlush = work.IsCompleted ? _timerFlush : work;
+                _turns.OnTimerWork(WorkOnTimerAsync());
             }
         }
     }
@@ -388,8 +376,8 @@ internal sealed class BodyPump(HttpContext context, ResponseHead head, ResponseS
                 return;
             }
 
-            _ = Stage == Stage.Held && BeginStream();
-            Drain();
+            TryBeginStream();
+            sender.Drain(backlog);
             var flush = sender.SendAsync(default, Boundary.Flush, default);
             OnSent(Boundary.Flush);
             _clientIsGone |= (await flush).IsCompleted;

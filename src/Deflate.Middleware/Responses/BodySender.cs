@@ -114,6 +114,18 @@ internal sealed class BodySender(ResponsePlan plan, Outlet outlet, Recall? recal
         _ticks += Stopwatch.GetTimestamp() - start;
     }
 
+    /// <summary>Adds all that has waited to the stream.</summary>
+    public void Drain(Backlog backlog)
+    {
+        if (backlog.Length > 0)
+        {
+            Write(backlog.Followed.Span);
+            Write(backlog.Buffered.Span);
+        }
+
+        backlog.Clear();
+    }
+
     /// <summary>Writes, and waits for the outlet to take the bytes.</summary>
     public ValueTask<FlushResult> SendAsync(ReadOnlyMemory<byte> data, Boundary boundary, CancellationToken cancellationToken)
     {

@@ -1,10 +1,10 @@
 using System.Runtime.ExceptionServices;
+using Deflate.Middleware.Configuration;
 using Deflate.Middleware.Head;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace Deflate.Middleware.Responses;
 
@@ -13,7 +13,7 @@ namespace Deflate.Middleware.Responses;
 /// app's own call while the real start waits, and it ends the response when the server would. An app that does not use
 /// the middleware gets nothing added.
 /// </summary>
-internal sealed class OutermostFilter : IStartupFilter
+internal sealed class OutermostFilter(MiddlewareUse middleware) : IStartupFilter
 {
     // A reset overtakes bytes that the server has yet to put on the wire, so the last flush is given a moment.
     private static readonly TimeSpan Grace = TimeSpan.FromMilliseconds(25);
@@ -21,8 +21,7 @@ internal sealed class OutermostFilter : IStartupFilter
     public Action<IApplicationBuilder> Configure(Action<IApplicationBuilder> next) => app =>
     {
         // The outer function runs when the pipeline is built, by which time it is known.
-        var settings = app.ApplicationServices.GetRequiredService<ResponseSettings>();
-        app.Use(rest => settings.MiddlewareIsUsed ? context => InvokeAsync(context, rest) : rest);
+        app.Use(rest => middleware.IsInPipeline ? context => InvokeAsync(context, rest) : rest);
         next(app);
     };
 

@@ -1,3 +1,4 @@
+using Deflate.Middleware.Configuration;
 using Deflate.Middleware.Head;
 using Deflate.Middleware.Policy;
 using Deflate.Shared;
@@ -11,7 +12,7 @@ namespace Deflate.Middleware.Responses;
 /// Output caching ignores Vary. Placed before the middleware it stores compressed bytes, and would serve them to any
 /// client, so this adds the coding to its keys. It turns no caching on.
 /// </summary>
-internal sealed class OutputCacheVariation(ResponseSettings settings) : IPostConfigureOptions<OutputCacheOptions>, IOutputCachePolicy
+internal sealed class OutputCacheVariation(MiddlewareUse middleware, ResponsePolicy policy) : IPostConfigureOptions<OutputCacheOptions>, IOutputCachePolicy
 {
     public void PostConfigure(string? name, OutputCacheOptions options) => options.AddBasePolicy(this);
 
@@ -19,11 +20,11 @@ internal sealed class OutputCacheVariation(ResponseSettings settings) : IPostCon
     {
         // Placed after the middleware, the cache sees plain bytes, and one entry serves everyone.
         var http = context.HttpContext;
-        if (settings.MiddlewareIsUsed && http.Features.Get<IHttpResponseFeature>() is not ResponseHead { Owner: not null })
+        if (middleware.IsInPipeline && http.Features.Get<IHttpResponseFeature>() is not ResponseHead { Owner: not null })
         {
-            var negotiator = settings.Policy.Negotiator;
+            var negotiator = policy.Negotiator;
             var coding = negotiator.Select(negotiator.ReadOffer(http.Request.Headers))?.Id ?? CodingNames.Identity;
-            context.CacheVaryByRules.VaryByValues["content-coding"] = BreachGuard.Check(http, settings.Policy.BreachPolicy) is null ? coding : coding + "-guarded";
+            context.CacheVaryByRules.VaryByValues["content-coding"] = BreachGuard.Check(http, policy.BreachPolicy) is null ? coding : coding + "-guarded";
         }
 
         return default;

@@ -14,9 +14,6 @@ internal sealed class ResponseSettings(IOptions<DeflateCompressionOptions> optio
 
     private int _openStreams;
 
-    /// <summary>False in an app that takes only the providers for the stock middleware.</summary>
-    public bool MiddlewareIsUsed { get; set; }
-
     public ResponsePolicy Policy => policy;
 
     public RepeatMemory Memory => memory;
