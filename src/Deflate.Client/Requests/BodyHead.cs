@@ -23,31 +23,36 @@ internal sealed class BodyHead : WriteOnlyStream
     /// <summary>The body, if all of it is here.</summary>
     public ReadOnlyMemory<byte>? Whole { get; private set; }
 
+    /// <summary>Whether the content stopped with room to spare, to wait for a value.</summary>
+    public bool HasWaited { get; private set; }
+
     private ReadOnlyMemory<byte> Bytes => _bytes.GetBuffer().AsMemory(0, (int)_bytes.Length);
 
-    public static async ValueTask<BodyHead> ReadAsync(HttpContent content, bool async, CancellationToken cancellationToken)
+    /// <summary>Reads content whose declared length is within the capacity.</summary>
+    public static async ValueTask<BodyHead> ReadAsync(HttpContent content, long declared, bool async, CancellationToken cancellationToken)
+    {
+        var head = new BodyHead { _bytes = { Capacity = (int)declared } };
+        await content.CopyToAsync(head._bytes, async, cancellationToken).ConfigureAwait(false);
+        CheckLength(declared, head._bytes.Length);
+        head.Whole = head.Bytes;
+        return head;
+    }
+
+    /// <summary>Runs a serializer until it ends, the head is full, or a value keeps it waiting. Unless it ends, the body is streamed.</summary>
+    public static async ValueTask<BodyHead> ReadAsync(ReplayGuard json, CancellationToken cancellationToken)
     {
         var head = new BodyHead();
-        var declared = content.Headers.ContentLength;
-        if (declared is null)
+        head._writing = json.CopyToAsync(head, isReplay: false, async: true, cancellationToken);
+        if (head._writing.IsCompleted)
         {
-            // The serializer stops only when the head is full or a value keeps it waiting. Either way, the body is streamed.
-            head._writing = content.CopyToAsync(head, cancellationToken);
-            if (!head._writing.IsCompleted)
-            {
-                return head;
-            }
-
             await head._writing.ConfigureAwait(false);
+            head.Whole = head.Bytes;
         }
         else
         {
-            head._bytes.Capacity = (int)declared;
-            await content.CopyToAsync(head._bytes, async, cancellationToken).ConfigureAwait(false);
-            CheckLength(declared, head._bytes.Length);
+            head.HasWaited = !head._isFull;
         }
 
-        head.Whole = head.Bytes;
         return head;
     }
 

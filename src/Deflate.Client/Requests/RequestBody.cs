@@ -10,8 +10,14 @@ internal sealed class RequestBody : IDisposable
     private readonly HttpContent _content;
     private readonly bool _canRepeat;
     private readonly BodyHead? _head;
+    private readonly ReplayGuard? _json;
+    private int _attempts;
 
-    private RequestBody(HttpContent content, bool canRepeat, BodyHead? head) => (_content, _canRepeat, _head) = (content, canRepeat, head);
+    private RequestBody(HttpContent content, bool canRepeat, BodyHead? head, ReplayGuard? json) =>
+        (_content, _canRepeat, _head, _json) = (content, canRepeat, head, json);
+
+    /// <summary>Whether an attempt failed because the content was no longer what the one before had sent.</summary>
+    public bool HasChanged => _json is { HasFailed: true };
 
     public static async ValueTask<RequestBody> OpenAsync(HttpContent content, bool async, CancellationToken cancellationToken)
     {
@@ -28,8 +34,11 @@ internal sealed class RequestBody : IDisposable
             _ => length is not null,
         };
 
-        var head = canRepeat && length is not > BodyHead.Capacity ? await BodyHead.ReadAsync(content, async, cancellationToken).ConfigureAwait(false) : null;
-        return new RequestBody(content, canRepeat, head);
+        var guard = canRepeat && length is null ? new ReplayGuard(content) : null;
+        var head = guard is not null ? await BodyHead.ReadAsync(guard, cancellationToken).ConfigureAwait(false)
+            : canRepeat && length is <= BodyHead.Capacity and { } declared ? await BodyHead.ReadAsync(content, declared, async, cancellationToken).ConfigureAwait(false)
+            : null;
+        return new RequestBody(content, canRepeat && head is not { HasWaited: true }, head, guard);
     }
 
     /// <summary>The content to send: in <paramref name="coding"/>, unless that is null or would not pay.</summary>
@@ -41,9 +50,10 @@ internal sealed class RequestBody : IDisposable
             return compressed?.Length < whole.Length ? FromMemory(compressed, coding) : FromMemory(whole, null);
         }
 
-        return coding is null
-            ? _content
-            : new EncodedContent(_content, coding.Name, length: null, (connection, async, token) => StreamAsync(connection, coding.Options, async, token));
+        var isReplay = _attempts++ > 0;
+        return coding is not null ? new EncodedContent(_content, coding.Name, length: null, (connection, async, token) => CompressAsync(connection, coding.Options, isReplay, async, token))
+            : _json is not null ? new EncodedContent(_content, coding: null, length: null, (connection, async, token) => CopyToAsync(connection, isReplay, async, token))
+            : _content;
     }
 
     /// <summary>Returns whether the body can be sent again, once it can: over HTTP/2 an answer may overtake the upload.</summary>
@@ -67,14 +77,17 @@ internal sealed class RequestBody : IDisposable
     private EncodedContent FromMemory(ReadOnlyMemory<byte> bytes, RequestCoding? coding) =>
         new(_content, coding?.Name, bytes.Length, (connection, async, token) => connection.WriteAsync(bytes, async, token).AsTask());
 
-    private async Task StreamAsync(Stream connection, DeflaterOptions options, bool async, CancellationToken cancellationToken)
+    private Task CopyToAsync(Stream destination, bool isReplay, bool async, CancellationToken cancellationToken) =>
+        _head?.TryTake() == true ? _head.ResumeAsync(destination, cancellationToken)
+        : _json?.CopyToAsync(destination, isReplay, async, cancellationToken) ?? _content.CopyToAsync(destination, async, cancellationToken);
+
+    private async Task CompressAsync(Stream connection, DeflaterOptions options, bool isReplay, bool async, CancellationToken cancellationToken)
     {
         var declared = _content.Headers.ContentLength;
         var upload = new UploadStream(connection, options, isLive: declared is null, async, cancellationToken);
         try
         {
-            await (_head?.TryTake() == true ? _head.ResumeAsync(upload, cancellationToken) : _content.CopyToAsync(upload, async, cancellationToken))
-                .ConfigureAwait(false);
+            await CopyToAsync(upload, isReplay, async, cancellationToken).ConfigureAwait(false);
             BodyHead.CheckLength(declared, upload.Total);
             await upload.FinishAsync().ConfigureAwait(false);
         }

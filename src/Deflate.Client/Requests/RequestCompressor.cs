@@ -100,7 +100,17 @@ internal sealed class RequestCompressor
         {
             var content = body.Encode(choice < _codings.Count ? _codings[choice] : null);
             var isEncoded = content.Headers.ContentEncoding.Count > 0;
-            var response = await SendWithAsync(request, content, send).ConfigureAwait(false);
+            HttpResponseMessage response;
+            try
+            {
+                response = await SendWithAsync(request, content, send).ConfigureAwait(false);
+            }
+            catch (HttpRequestException) when (body.HasChanged)
+            {
+                _memory.Remember(server, choice);
+                throw;
+            }
+
             var canResend = await SettleAsync(body, content, response, cancellationToken).ConfigureAwait(false);
             if (response.StatusCode != HttpStatusCode.UnsupportedMediaType || request.Content is null)
             {
