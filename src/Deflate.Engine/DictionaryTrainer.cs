@@ -20,6 +20,7 @@ public static class DictionaryTrainer
         var text = TrainingText.From(samples, Math.Max(0, samples.Count - options.HeldBack), options.MinSamples, cancellationToken);
         GramIndex index = new GramCounter(text, options.MinSamples, cancellationToken).Count();
         List<Piece> pieces = new PieceChooser(index, cancellationToken).Choose(options.MaxLength);
-        return RareStrings.Remove(Layout.Join(pieces, text.Bytes, options.MaxLength), samples, options.MinSamples, cancellationToken);
+        (byte[] dictionary, int[] depths) = Layout.Join(pieces, text.Bytes, options.MaxLength);
+        return RareStrings.Remove(dictionary, depths, samples, options.MinSamples, cancellationToken);
     }
 }

@@ -19,7 +19,8 @@ internal static class RareStrings
     // 128 KiB, which stays in the cache and lets at most 3% of the other strings through to the table.
     private const int FilterBits = 20;
 
-    public static byte[] Remove(byte[] dictionary, IReadOnlyList<ReadOnlyMemory<byte>> samples, int minSamples, CancellationToken cancellationToken)
+    /// <summary>Takes what <see cref="Layout.Join"/> gave, and changes both arrays.</summary>
+    public static byte[] Remove(byte[] dictionary, int[] depths, IReadOnlyList<ReadOnlyMemory<byte>> samples, int minSamples, CancellationToken cancellationToken)
     {
         byte[]? fillers = null;
         HashSet<(ulong, ulong)> cleared = [];
@@ -36,17 +37,17 @@ internal static class RareStrings
                 return LongestWithout(rare, dictionary);
             }
 
-            // One unusual byte breaks all the strings that overlap it. The last of them starts nearest to the join.
+            // One unusual byte breaks all the strings that overlap it. At the edge of a piece it costs one byte, where
+            // inside it would cut every match in two.
             fillers ??= RarestFirst(samples, cancellationToken);
-            for (int i = 0; i < rare.Count; i++)
+            int changed = -1;
+            foreach (int start in rare)
             {
-                int first = rare[i];
-                while (i + 1 < rare.Count && rare[i + 1] < first + Length)
+                if (start > changed)
                 {
-                    i++;
+                    changed = Enumerable.Range(start, Length).MinBy(position => depths[position]);
+                    (dictionary[changed], depths[changed]) = (fillers[round], int.MaxValue);
                 }
-
-                dictionary[rare[i] == first ? first + (round % 2 * (Length - 1)) : rare[i]] = fillers[round];
             }
         }
     }

@@ -71,6 +71,17 @@ public sealed class TrainerTests
     }
 
     [Fact]
+    public Task Train_JoinsThatSpellRareStrings_LeavesWhatEverySampleHasWhole() => Seeded.ForAll(150, random =>
+    {
+        // Few digits, so that a piece which ends in a number and the next piece often spell one sample's.
+        var shared = Encoding.ASCII.GetBytes($"\"tenant\":\"{random.GetHexString(12)}\",\"order\"");
+        ReadOnlyMemory<byte>[] samples = [.. Enumerable.Range(0, random.Pick(20, 50, 200)).Select(_ => (byte[])
+            [.. "{ "u8, .. shared, .. Encoding.ASCII.GetBytes($":{random.GetString("0123", 8)},\"status\":\"awaiting shipment\",\"note\":{random.GetString("0123", 20)}")])];
+
+        Assert.True(DictionaryTrainer.Train(samples).AsSpan().IndexOf(shared) >= 0);
+    });
+
+    [Fact]
     public void Train_SamplesHeldBack_TeachNothingButCountForTheRule()
     {
         var samples = Orders(100, seed: 1);
@@ -86,11 +97,16 @@ public sealed class TrainerTests
     [Fact]
     public void Remove_EveryRepairSpellsAnotherRareString_KeepsOnlyWhatIsSafe()
     {
-        // With either end of the last 16 bytes replaced by any value, they are in just one sample.
-        var dictionary = SampleData.Noise(40);
-        ReadOnlyMemory<byte>[] samples = [.. Enumerable.Range(0, 1 << 16).Select(ends => (byte[])[(byte)ends, .. dictionary[^15..^1], (byte)(ends >> 8)])];
+        // Repairs go from the end inwards, and write 0, 1, 2 and so on, which are made the rarest bytes. Each result is in one sample.
+        byte[] dictionary = [.. Enumerable.Range(100, 40).Select(value => (byte)value)];
+        byte[] repaired = [.. Enumerable.Range(0, 16).Reverse().Select(value => (byte)value)];
+        ReadOnlyMemory<byte>[] samples =
+        [
+            .. Enumerable.Range(0, 17).Select(count => (byte[])[.. dictionary[^16..^count], .. repaired[^count..]]),
+            Enumerable.Range(0, 256).SelectMany(value => Enumerable.Repeat((byte)value, 2 * value)).ToArray(),
+        ];
 
-        var kept = RareStrings.Remove([.. dictionary], samples, minSamples: 2, default);
+        var kept = RareStrings.Remove([.. dictionary], [.. Enumerable.Range(0, 40).Reverse()], samples, minSamples: 2, default);
 
         Assert.Equal(39, kept.Length);
         Assert.Empty(RareStringRule.Breaches(kept, samples, 2));
