@@ -7,7 +7,8 @@ internal static class LevelSuite
 {
     public static void Run(Corpus corpus, string? chartPath)
     {
-        Result[] results = Race.Compress(corpus, 25,
+        // The highest levels make a round last ten seconds or so, and neighbouring levels need many rounds to be told apart.
+        Result[] results = Race.Compress(corpus, 180,
         [
             .. Enumerable.Range(1, 12).Select(level => Managed.Ours(level)),
             .. Enumerable.Range(1, 9).Select(level => Managed.Bcl(level)),
