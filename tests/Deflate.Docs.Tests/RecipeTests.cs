@@ -74,6 +74,31 @@ public sealed class RecipeTests
     }
 
     [Fact]
+    public void StoredValue_AndGZipStream_ReadWhatTheOtherWrote()
+    {
+        var recipe = Recipe("StoredValue");
+        var compress = recipe.GetMethod("Compress")!.CreateDelegate<Func<byte[], byte[]>>();
+        var decompress = recipe.GetMethod("Decompress")!.CreateDelegate<Func<byte[], byte[]>>();
+
+        foreach (var message in Messages)
+        {
+            var (written, read) = (new MemoryStream(), new MemoryStream());
+            using (var gzip = new GZipStream(written, CompressionLevel.Optimal))
+            {
+                gzip.Write(message);
+            }
+
+            new GZipStream(new MemoryStream(compress(message)), CompressionMode.Decompress).CopyTo(read);
+
+            Assert.Equal(message, decompress(written.ToArray()));
+            Assert.Equal(message, read.ToArray());
+            Assert.Equal(message, decompress([.. compress(message), .. "footer"u8]));
+        }
+
+        Assert.Throws<InvalidDataException>(() => decompress(compress(Messages[0])[..^1]));
+    }
+
+    [Fact]
     public void Pack_ObjectsBackToBack_AreEachReadToTheirEnd()
     {
         var read = Recipe("Pack").GetMethod("ReadObject")!.CreateDelegate<Func<Stream, int, byte[]>>();

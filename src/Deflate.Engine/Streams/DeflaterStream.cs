@@ -32,6 +32,7 @@ public sealed class DeflaterStream : Stream
     }
 
     /// <summary>The stream that takes the compressed bytes.</summary>
+    /// <remarks>It still answers after disposal, where the framework's streams refuse.</remarks>
     public Stream BaseStream => _stream;
 
     /// <inheritdoc/>
@@ -88,10 +89,10 @@ public sealed class DeflaterStream : Stream
     }
 
     /// <inheritdoc cref="Flush"/>
-    public override async Task FlushAsync(CancellationToken cancellationToken)
+    public override Task FlushAsync(CancellationToken cancellationToken)
     {
-        await EncodeAsync(default, Boundary.Flush, cancellationToken).ConfigureAwait(false);
-        await _stream.FlushAsync(cancellationToken).ConfigureAwait(false);
+        ThrowIfBusy();
+        return FlushBothAsync(cancellationToken);
     }
 
     /// <inheritdoc cref="Deflater.TrySuspend"/>
@@ -140,6 +141,20 @@ public sealed class DeflaterStream : Stream
         }
 
         base.Dispose(disposing);
+    }
+
+    private async Task FlushBothAsync(CancellationToken cancellationToken)
+    {
+        await EncodeAsync(default, Boundary.Flush, cancellationToken).ConfigureAwait(false);
+        _isBusy = true;
+        try
+        {
+            await _stream.FlushAsync(cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            _isBusy = false;
+        }
     }
 
     private void Encode(ReadOnlySpan<byte> source, Boundary boundary)
@@ -192,17 +207,28 @@ public sealed class DeflaterStream : Stream
     /// <summary>Returns the call's buffer. Most writes only gather input, so they start with none.</summary>
     private byte[] BeginCall(Boundary boundary)
     {
-        if (_isInterrupted)
+        // Only disposal finishes, and it does so only if no call was interrupted.
+        if (boundary != Boundary.Finish)
         {
             ObjectDisposedException.ThrowIf(_isDisposed, this);
-            throw new InvalidOperationException(_isBusy
-                ? $"Another call on this {nameof(DeflaterStream)} has not finished. Make one at a time."
-                : "An earlier write failed, so the compressed stream has a gap. Start another.");
+            ThrowIfBusy();
+            if (_isInterrupted)
+            {
+                throw new InvalidOperationException("An earlier write failed, so the compressed stream has a gap. Start another.");
+            }
         }
 
-        ObjectDisposedException.ThrowIf(_isDisposed && boundary != Boundary.Finish, this);
         _isInterrupted = _isBusy = true;
         return boundary == Boundary.None ? [] : ArrayPool<byte>.Shared.Rent(BufferSize);
+    }
+
+    private void ThrowIfBusy()
+    {
+        if (_isBusy)
+        {
+            ObjectDisposedException.ThrowIf(_isDisposed, this);
+            throw new InvalidOperationException($"Another call on this {nameof(DeflaterStream)} has not finished. Make one at a time.");
+        }
     }
 
     private bool Step(ReadOnlySpan<byte> source, ref byte[] buffer, out int consumed, out int written, Boundary boundary)

@@ -48,6 +48,7 @@ public sealed class InflaterStream : Stream
     }
 
     /// <summary>The stream that gives the compressed bytes.</summary>
+    /// <remarks>It still answers after disposal, where the framework's streams refuse.</remarks>
     public Stream BaseStream => _stream;
 
     /// <inheritdoc cref="Inflater.IsFinished"/>
@@ -132,6 +133,13 @@ public sealed class InflaterStream : Stream
 
     /// <inheritdoc/>
     public override void Flush() => ObjectDisposedException.ThrowIf(_buffer.IsDisposed, this);
+
+    /// <summary>Does nothing, but like any call it is refused while a read runs.</summary>
+    public override Task FlushAsync(CancellationToken cancellationToken)
+    {
+        using RentedBuffer.Scope scope = _buffer.Use();
+        return cancellationToken.IsCancellationRequested ? Task.FromCanceled(cancellationToken) : Task.CompletedTask;
+    }
 
     /// <inheritdoc/>
     public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
@@ -226,6 +234,13 @@ public sealed class InflaterStream : Stream
 
     private void Received(int count)
     {
+        if (count > RentedBuffer.Size)
+        {
+            throw new InvalidDataException($"The inner stream claims to have read {count} bytes into a buffer of {RentedBuffer.Size}.");
+        }
+
+        // Streams that were ported from Java end with -1, and GZipStream accepts that.
+        count = Math.Max(count, 0);
         _start = 0;
         _end = count;
         _totalRead += count;
