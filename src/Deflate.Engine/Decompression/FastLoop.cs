@@ -104,7 +104,7 @@ internal static unsafe class FastLoop
 
             if ((nuint)distance <= (nuint)position && length < state->PositionLimit - position)
             {
-                MatchCopy.Any(history + position, (nuint)distance, (nuint)length);
+                MatchCopy.Any(history + position, (nuint)state->Run.Add(position, length, distance), (nuint)length);
                 position += length;
                 continue;
             }
@@ -139,5 +139,6 @@ internal static unsafe class FastLoop
         public ulong Bits;
         public uint Count;
         public PendingMatch Pending;
+        public PeriodicRun Run;
     }
 }

@@ -47,6 +47,34 @@ public sealed class BlockTests
     public Task Match_OverlappingItself_RepeatsThePattern() =>
         Expect.Decodes(new RawStreamBuilder().Fixed([.. Token.Literals("XY"u8), Token.Match(5, 2)]).ToArray(), Expect.Raw, [.. "XYXYXYX"u8]);
 
+    // The fast loop copies such a run from farther back, which is right only while nothing has come between.
+    [Fact]
+    public Task Matches_InRunsAtOneDistance_Decode() => Seeded.ForAll(40, random =>
+    {
+        List<byte> data = [.. random.Bytes(1100)];
+        List<Token> tokens = [.. Token.Literals([.. data])];
+        var distances = new[] { 1 + random.Magnitude(1099), 1 + random.Magnitude(1099) };
+        while (data.Count < 130_000)
+        {
+            var distance = random.Pick<int>(distances);
+            for (var matches = random.Magnitude(30); matches > 0; matches--)
+            {
+                var length = random.Pick(258, 258, random.Next(3, 259));
+                tokens.Add(Token.Match(length, distance));
+                for (var i = 0; i < length; i++)
+                {
+                    data.Add(data[^distance]);
+                }
+            }
+
+            var between = random.Bytes(random.Next(3));
+            tokens.AddRange(Token.Literals(between));
+            data.AddRange(between);
+        }
+
+        return Expect.Decodes(new RawStreamBuilder().Fixed([.. tokens]).ToArray(), Expect.Raw, [.. data]);
+    });
+
     [Fact]
     public async Task Match_OfEveryLengthAtEveryShortDistance_Decodes()
     {
