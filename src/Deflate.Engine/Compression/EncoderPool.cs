@@ -1,5 +1,6 @@
 using Deflate.Engine.Compression.Parsing;
 using Deflate.Engine.Compression.Parsing.Optimal;
+using Deflate.Engine.Compression.Parsing.Probing;
 using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression;
@@ -8,8 +9,9 @@ namespace Deflate.Engine.Compression;
 internal static class EncoderPool
 {
     private static readonly BoundedPool<Encoder> Storing = new(PoolLimits.Light, () => new Encoder(new StoringParser()));
-    private static readonly BoundedPool<Encoder> SingleProbe = new(PoolLimits.Light, () => new Encoder(new SingleProbeParser()));
-    private static readonly BoundedPool<Encoder> DoubleProbe = new(PoolLimits.Light, () => new Encoder(new DoubleProbeParser()));
+    private static readonly BoundedPool<Encoder> Level1 = new(PoolLimits.Light, () => new Encoder(new ProbeParser<ProbeEffort.Level1, ProbeEffort.Level1Short>()));
+    private static readonly BoundedPool<Encoder> Level2 = new(PoolLimits.Light, () => new Encoder(new ProbeParser<ProbeEffort.Level2, ProbeEffort.Level2Short>()));
+    private static readonly BoundedPool<Encoder> Level3 = new(PoolLimits.Light, () => new Encoder(new ProbeParser<ProbeEffort.Level3, ProbeEffort.Level3Short>()));
     private static readonly BoundedPool<Encoder> Lazy = new(PoolLimits.Light, () => new Encoder(new LazyParser()));
     private static readonly BoundedPool<Encoder> Path = new(PoolLimits.Light, () => new Encoder(new PathParser()));
     private static readonly BoundedPool<Encoder> Optimal = new(PoolLimits.Heavy, () => new Encoder(new OptimalParser()));
@@ -45,8 +47,9 @@ internal static class EncoderPool
     private static BoundedPool<Encoder> PoolFor(int level) => level switch
     {
         0 => Storing,
-        1 => SingleProbe,
-        2 => DoubleProbe,
+        1 => Level1,
+        2 => Level2,
+        3 => Level3,
         < 8 => Lazy,
         < DeflaterOptions.FirstOptimalLevel => Path,
         _ => Optimal,

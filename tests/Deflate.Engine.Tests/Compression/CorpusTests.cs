@@ -33,6 +33,23 @@ public sealed class CorpusTests
 
     [Theory]
     [MemberData(nameof(Corpus.Names), MemberType = typeof(Corpus))]
+    public void EveryLevel_IsNoLargerThanTheBclsSameLevel(string corpus) =>
+        Assert.All(Enumerable.Range(1, 9), level => Assert.InRange(ShareOfTheBcls(corpus, level, level), 0, 1));
+
+    [Theory]
+    [InlineData("web", 1, 1, 0.7285)]
+    [InlineData("web", 2, 1, 0.672)]
+    [InlineData("small", 2, 1, 0.770)]
+    [InlineData("web", 3, 1, 0.655)]
+    [InlineData("web", 4, 6, 1.0)]
+    [InlineData("web", 6, 6, 0.9615)]
+    [InlineData("small", 6, 6, 0.9785)]
+    [InlineData("small", 9, 9, 0.985)]
+    public void Level_MeetsItsSizeTarget(string corpus, int level, int bclLevel, double share) =>
+        Assert.InRange(ShareOfTheBcls(corpus, level, bclLevel), 0, share);
+
+    [Theory]
+    [MemberData(nameof(Corpus.Names), MemberType = typeof(Corpus))]
     public async Task StreamedOutput_DecodesWithTheBcl(string corpus)
     {
         foreach (var (index, file) in Corpus.Read(corpus).Index())
@@ -64,5 +81,12 @@ public sealed class CorpusTests
                 Expect.SameBytes(file, decoded.Bytes);
             }
         }
+    }
+
+    private static double ShareOfTheBcls(string corpus, int level, int bclLevel)
+    {
+        var files = Corpus.Read(corpus);
+        return (double)files.Sum(file => DeflateCodec.Compress(file, new() { Level = level }).Length)
+            / files.Sum(file => Bcl.Compress(file, DeflateFormat.Zlib, bclLevel).Length);
     }
 }

@@ -20,6 +20,18 @@ public sealed class SizeRuleTests
     [MemberData(nameof(Kinds))]
     public void EveryGeneratedKind_KeepsTheRule(string kind) => KeepsTheRule(Workloads.Create(kind), kind == "int16, sound" ? 1.04 : Limit);
 
+    // The scripts in news pages are full of such repeats, and a chain of 5-byte grams cannot find them.
+    [Fact]
+    public void Text_WhoseRepeatsAreFourBytesLong_KeepsTheRuleAtLevel6()
+    {
+        var random = new Random(1);
+        byte[] Word(int length) => random.GetItems("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789"u8, length);
+        byte[][] names = [.. Enumerable.Range(0, 30).Select(_ => Word(4))];
+        byte[] text = [.. Enumerable.Range(0, 8000).SelectMany(_ => random.Pick<byte[]>(names).Concat(Word(random.Next(2, 6))))];
+
+        Assert.InRange(Size(text, 6), 0, Limit * Bcl.Compress(text, DeflateFormat.Zlib, 6).Length);
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(6)]

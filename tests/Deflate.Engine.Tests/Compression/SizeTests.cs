@@ -115,6 +115,22 @@ public sealed class SizeTests
         Assert.InRange(compressed.Length - firstPart, 0, firstPart / 3);
     }
 
+    // The nearest place with the record's start ends otherwise, and only the next probe finds the whole record.
+    [Theory]
+    [InlineData(1, 2)]
+    [InlineData(2, 1)]
+    [InlineData(3, 1)]
+    [InlineData(4, 1)]
+    public async Task Match_FoundOnlyInItsMiddle_GrowsOverTheTokensBeforeIt(int level, int matches)
+    {
+        byte[] start = [.. "<record class=\"shared\" id="u8], record = [.. start, .. "Quartz judge, vow: my black sphinx!"u8];
+        byte[] before = [.. record, 1, .. start, .. "0123456789"u8, 2];
+
+        var (without, with) = (await BlocksOf(before, level), await BlocksOf([.. before, .. record], level));
+
+        Assert.Equal(matches, with.Sum(block => block.Matches + block.Literals) - without.Sum(block => block.Matches + block.Literals));
+    }
+
     private static int Bound(int length, DeflateFormat format) =>
         length + (5 * Math.Max(1, (length + 32767) / 32768)) + format switch { DeflateFormat.Zlib => 6, DeflateFormat.Gzip => 18, _ => 0 };
 

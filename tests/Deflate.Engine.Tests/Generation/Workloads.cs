@@ -24,6 +24,7 @@ internal static class Workloads
         ["NDJSON events"] = random => [.. Events(random, 1500).SelectMany(line => line)],
         ["Hindi text"] = random => Encoding.UTF8.GetBytes(Prose(random, Vocabulary(random, HindiSyllable), 15_000, "।")),
         ["UTF-16 text"] = random => Encoding.Unicode.GetBytes(Prose(random, Vocabulary(random, LatinSyllable), 15_000, ".")),
+        ["NDJSON of few values"] = Fixtures,
     };
 
     public static IEnumerable<string> Names => Makers.Keys;
@@ -77,6 +78,17 @@ internal static class Workloads
                   </tr>
 
             """)));
+    }
+
+    /// <summary>Every gram is on a long chain, and the longest match lies far along it.</summary>
+    private static byte[] Fixtures(Random random)
+    {
+        var words = Vocabulary(random, LatinSyllable);
+        string[] teams = [.. Enumerable.Range(0, 20).Select(_ => $"FC {Prose(random, words, 2, "")}")];
+        return Encoding.ASCII.GetBytes(string.Concat(Enumerable.Range(0, 2000).Select(game => string.Create(CultureInfo.InvariantCulture, $$"""
+            {"date": "{{DateTime.UnixEpoch.AddDays(game / 4):yyyy-MM-dd}}", "league": "First Division", "home": "{{teams[random.Next(20)]}}", "away": "{{teams[random.Next(20)]}}", "home_score": {{Skewed(random, 6)}}, "away_score": {{Skewed(random, 5)}}}
+
+            """))));
     }
 
     private static string LatinSyllable(Random random) => $"{"tnsrhldcmfpgwybvk"[Skewed(random, 17)]}{"eaoiu"[Skewed(random, 5)]}";

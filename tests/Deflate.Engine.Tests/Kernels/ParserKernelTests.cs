@@ -3,6 +3,7 @@ using Deflate.Engine.Compression;
 using Deflate.Engine.Compression.Blocks;
 using Deflate.Engine.Compression.Parsing;
 using Deflate.Engine.Compression.Parsing.Optimal;
+using Deflate.Engine.Compression.Parsing.Probing;
 using Token = Deflate.Engine.Compression.Blocks.Token;
 
 namespace Deflate.Engine.Tests.Kernels;
@@ -15,7 +16,7 @@ public sealed class ParserKernelTests : IDisposable
     private GuardedBuffer? _window;
     private GuardedBuffer? _tokens;
 
-    public static MatrixTheoryData<int, bool> LevelsAndSides => new([1, 2, 6, 9, 10], [true, false]);
+    public static MatrixTheoryData<int, bool> LevelsAndSides => new([1, 2, 3, 4, 6, 7, 9, 10], [true, false]);
 
     public void Dispose()
     {
@@ -70,7 +71,15 @@ public sealed class ParserKernelTests : IDisposable
     private Parser Create(int level)
     {
         Assert.SkipUnless(GuardedBuffer.IsSupported, "Guard pages need mmap.");
-        Parser parser = level switch { 1 => new SingleProbeParser(), 2 => new DoubleProbeParser(), < 8 => new LazyParser(), < 10 => new PathParser(), _ => new OptimalParser() };
+        Parser parser = level switch
+        {
+            1 => new ProbeParser<ProbeEffort.Level1, ProbeEffort.Level1Short>(),
+            2 => new ProbeParser<ProbeEffort.Level2, ProbeEffort.Level2Short>(),
+            3 => new ProbeParser<ProbeEffort.Level3, ProbeEffort.Level3Short>(),
+            < 8 => new LazyParser(),
+            < 10 => new PathParser(),
+            _ => new OptimalParser(),
+        };
         _window = new GuardedBuffer(MaxLength + PaddedInput.Padding);
         _tokens = new GuardedBuffer(parser.MaxChunkTokens * sizeof(uint));
         return parser;

@@ -20,6 +20,15 @@ internal ref struct Chunk(Span<uint> tokens, Histogram histogram)
         return next + 1;
     }
 
+    /// <summary>Adds no literal, one or two likewise, without a branch. It always reads two bytes and writes two tokens.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe uint* PutFewLiterals(uint* next, int* counts, byte* first, nint count)
+    {
+        counts[next[0] = first[0]] += (int)(count + 1) >> 1;
+        counts[next[1] = first[1]] += (int)count >> 1;
+        return next + count;
+    }
+
     /// <summary>Adds a match likewise. Its distance is given less 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static unsafe uint* PutMatch(uint* next, int* counts, int length, uint distanceOffset)
@@ -35,17 +44,12 @@ internal ref struct Chunk(Span<uint> tokens, Histogram histogram)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static unsafe uint* TakeBack(uint* next, int* counts)
     {
+        // Whether it is a literal cannot be predicted. A literal takes the same steps, and subtracts no distance.
         uint token = next[-1];
-        if (Token.IsLiteral(token))
-        {
-            counts[token]--;
-        }
-        else
-        {
-            counts[Alphabet.FirstLengthSymbol + Alphabet.LengthSlot(Token.Length(token))]--;
-            counts[Histogram.DistanceStart - 1 + Token.DistanceSlot(token)]--;
-        }
-
+        uint isMatch = Token.MatchMask(token);
+        uint lengthSymbol = Alphabet.FirstLengthSymbol + (uint)Alphabet.LengthSlot((byte)token + Alphabet.MinMatch);
+        counts[token ^ ((token ^ lengthSymbol) & isMatch)]--;
+        counts[Histogram.DistanceStart - 1 + Token.DistanceSlot(token)] += (int)isMatch;
         return next - 1;
     }
 

@@ -34,7 +34,12 @@ internal static class Token
 
     public static int Length(uint token) => (int)Index(token) - FirstLengthIndex + Alphabet.MinMatch;
 
-    public static int ByteLength(uint token) => IsLiteral(token) ? 1 : Length(token);
+    /// <summary>All ones for a match, and 0 for a literal.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint MatchMask(uint token) => (uint)((int)(token << (32 - OffsetShift)) >> 31);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int ByteLength(uint token) => 1 + (int)(((byte)token + Alphabet.MinMatch - 1u) & MatchMask(token));
 
     public static uint WithLength(uint match, int length) => (uint)(match + length - Length(match));
 

@@ -44,7 +44,9 @@ internal sealed unsafe class HashChain
         _linked = 0;
         Links.AsSpan(LinkCount).Clear();
         _nextSweep = SweepInterval;
-        _heads.AsSpan(0, 1 << _bits).Fill(unchecked((ushort)-OutOfReach));
+
+        // From the second position on, a link to here is out of reach. Taken modulo the window, it leads to the first.
+        _heads.AsSpan(0, 1 << _bits).Fill(unchecked((ushort)-Alphabet.MaxDistance));
     }
 
     /// <summary>The heads, then the links so far. The chain must have been reset for a stream of any length, and not have slid.</summary>

@@ -44,26 +44,35 @@ internal static unsafe class MatchLength
         return length < Alphabet.MaxMatch ? length : Alphabet.MaxMatch;
     }
 
-    /// <summary>How many of the bytes before two places agree. It reads only the <paramref name="most"/> before each.</summary>
+    /// <summary>How many of the bytes before two places agree, up to <paramref name="most"/>.</summary>
+    /// <remarks>It reads no more than the <paramref name="room"/> bytes that the window has before the earlier place.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static nint MeasureBackwards(byte* current, byte* earlier, nint most)
+    public static nint MeasureBackwards(byte* current, byte* earlier, nint room, nint most)
     {
         nint equal = 0;
-        for (; equal + sizeof(ulong) <= most; equal += sizeof(ulong))
+        do
         {
-            ulong different = Unaligned.Load64(current - equal - sizeof(ulong)) ^ Unaligned.Load64(earlier - equal - sizeof(ulong));
+            if (equal + Step > room)
+            {
+                while (equal < room && current[~equal] == earlier[~equal])
+                {
+                    equal++;
+                }
+
+                break;
+            }
+
+            ulong different = Differences(current - equal - Step, earlier - equal - Step);
             if (different != 0)
             {
-                return equal + (BitOperations.LeadingZeroCount(different) >> 3);
+                equal += Step - 1 - (BitOperations.Log2(different) >> BitsLog);
+                break;
             }
-        }
 
-        while (equal < most && current[~equal] == earlier[~equal])
-        {
-            equal++;
+            equal += Step;
         }
-
-        return equal;
+        while (equal < most);
+        return Branchless.Min(equal, most);
     }
 
     /// <summary>Where the equal bytes that run up to <paramref name="known"/>, at most 7, begin.</summary>

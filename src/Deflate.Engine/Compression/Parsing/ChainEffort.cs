@@ -2,11 +2,22 @@ namespace Deflate.Engine.Compression.Parsing;
 
 /// <summary>How hard a <see cref="ChainParser"/> works at each level.</summary>
 /// <param name="Depth">The links to follow for each match, in ASCII text.</param>
-/// <param name="Retries">The links to follow past a first candidate that only hashes alike. Each saves less, about 0.2% for the first.</param>
+/// <param name="DigitDepth">The same in text that is mostly digits. Its matches are chance, so a deep search gains little.</param>
 /// <param name="Gram">The bytes to hash.</param>
-/// <param name="PathTolerance">For a <see cref="PathParser"/>: how much dearer the next position must be for a search here. Each bit costs 0.3% and saves a tenth of the time.</param>
-internal readonly record struct ChainEffort(int Depth, int Retries, int Gram, int PathTolerance = 0)
+internal readonly record struct ChainEffort(int Depth, int DigitDepth, int Gram)
 {
+    /// <summary>By what factor a <see cref="SearchDepth"/> may go up or down from <see cref="Depth"/>.</summary>
+    public int DepthRange { get; init; } = 1;
+
+    /// <summary>In binary data, the links to follow past a first candidate that only hashes alike. The first saves about 0.2%.</summary>
+    public int Retries { get; init; }
+
+    /// <inheritdoc cref="IContent.SeeksFours"/>
+    public bool SeeksFours { get; init; }
+
+    /// <summary>For a <see cref="PathParser"/>: how much dearer the next position must be for a search here. Each bit costs 0.3% and saves a tenth of the time.</summary>
+    public int PathTolerance { get; init; }
+
     public bool FindsPaths => PathTolerance > 0;
 
     /// <summary>
@@ -16,17 +27,16 @@ internal readonly record struct ChainEffort(int Depth, int Retries, int Gram, in
     public static ChainEffort For(int level, bool isShortStream)
     {
         ChainEffort effort = ForLongStream(level);
-        return isShortStream ? effort with { Gram = 4 } : effort;
+        return isShortStream ? effort with { Gram = 4, SeeksFours = false } : effort;
     }
 
     private static ChainEffort ForLongStream(int level) => level switch
     {
-        3 => new(2, 0, 5),
-        4 => new(4, 0, 5),
-        5 => new(10, 0, 5),
-        6 => new(32, 1, 5),
-        7 => new(128, 4, 5),
-        8 => new(24, 2, 4, PathTolerance: 5 * Prices.Bit),
-        _ => new(64, 4, 4, PathTolerance: 7 * Prices.Bit / 2),
+        4 => new(Depth: 3, DigitDepth: 1, Gram: 5),
+        5 => new(Depth: 8, DigitDepth: 1, Gram: 5),
+        6 => new(Depth: 36, DigitDepth: 3, Gram: 5) { DepthRange = 3, Retries = 1, SeeksFours = true },
+        7 => new(Depth: 128, DigitDepth: 32, Gram: 5) { DepthRange = 2, Retries = 4, SeeksFours = true },
+        8 => new(Depth: 24, DigitDepth: 2, Gram: 4) { Retries = 2, PathTolerance = 5 * Prices.Bit },
+        _ => new(Depth: 64, DigitDepth: 6, Gram: 4) { Retries = 4, PathTolerance = 7 * Prices.Bit / 2 },
     };
 }

@@ -4,7 +4,7 @@ using Deflate.Engine.Format;
 
 namespace Deflate.Engine.Compression.Parsing;
 
-/// <summary>What levels 3 to 9 share: a hash chain to search, and prices that follow the data.</summary>
+/// <summary>What levels 4 to 9 share: a hash chain to search, and prices that follow the data.</summary>
 /// <remarks>
 /// Prices confirm themselves: whatever is chosen often becomes cheap. So where a quite different parse could be
 /// better, this tries it on the same input.
@@ -150,7 +150,7 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
     /// <summary>Forgets the short grams from a position on, before parsing from there again.</summary>
     protected virtual void Rewind(PaddedInput input, int position) => ShortGrams.Clear();
 
-    private void Begin(DeflaterOptions options, int streamEnd)
+    protected virtual void Begin(DeflaterOptions options, int streamEnd)
     {
         Effort = ChainEffort.For(options.Level, isShortStream: streamEnd <= Alphabet.MaxDistance);
         MaxDistance = options.MaxDistance;

@@ -7,9 +7,9 @@ using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression.Parsing;
 
-/// <summary>Levels 3 to 7: takes the nearest match, then looks for one that reaches further and is worth its price.</summary>
+/// <summary>Levels 4 to 7: takes the nearest match, then looks for one that reaches further and is worth its price.</summary>
 /// <remarks>The same walk finds matches that start one or two bytes later, so lazy matching costs no second search.</remarks>
-internal unsafe class LazyParser(int shortGramBits = 13) : ChainParser(shortGramBits)
+internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGramBits)
 {
     // A candidate may start this much later than the present match. Three bytes could be a match of their own.
     private const int MaxDelay = 2;
@@ -26,11 +26,17 @@ internal unsafe class LazyParser(int shortGramBits = 13) : ChainParser(shortGram
     // What a match from across the window costs, in any data.
     private const int FarMatchPrice = 22 * Prices.Bit;
 
-    // Text whose literals are cheaper than this is mostly digits. Its matches are chance, and a deep search gains little.
+    // Text whose literals are cheaper than this is mostly digits.
     private const int DigitPrice = 9 * Prices.Bit / 2;
+
+    // With cheaper literals, few 4-byte matches are near enough to pay.
+    private const int FourBytePrice = 5 * Prices.Bit;
 
     // Stands in for the literal that a longer match may save, which text does not look for.
     private const int TextByteBonus = 10;
+
+    // In text of long matches the average byte is cheap, but the byte that ends a match is not.
+    private const int MinTextByteWorth = 5 * Prices.Bit / 2;
 
     // The links that a refused offer counts as, in regular data.
     private const int RefusalCharge = 8;
@@ -42,33 +48,47 @@ internal unsafe class LazyParser(int shortGramBits = 13) : ChainParser(shortGram
     private nint _byteWorth;
     private nint _literalPrice;
     private nint _stride;
-    private int _depth;
+    private nint _windowMask;
+    private nint _depth;
+    private int _shortGramBits;
+    private SearchDepth _search;
 
-    private interface IContent
+    protected override void Begin(DeflaterOptions options, int streamEnd)
     {
-        /// <summary>
-        /// ASCII text does well on rough prices and with no 3-byte matches, which is a quarter faster. In other scripts
-        /// and in binary data, prices vary widely and chains are longer.
-        /// </summary>
-        static abstract bool IsText { get; }
+        base.Begin(options, streamEnd);
+        _search = new SearchDepth(Effort);
     }
 
     protected override int Step(byte* data, int position, int stop, int inputEnd, ushort* links, int* prices, ref Chunk chunk)
     {
-        bool isText = IsAscii;
+        _prices = prices;
+        _byteWorth = IsAscii ? Math.Max(Prices.ByteWorth(prices), MinTextByteWorth) + TextByteBonus : Prices.ByteWorth(prices);
+        _literalPrice = Prices.AverageLiteral(prices);
+        _stride = Math.Max(1, (FarMatchPrice / _literalPrice) - Effort.Gram);
+        _windowMask = -MaxDistance;
+        _search.Advance((stop - position) * Prices.AverageByte(prices));
+        int textDepth = _literalPrice < DigitPrice ? Effort.DigitDepth : _search.Links;
+        _depth = IsAscii ? textDepth : Depth;
+        bool seeksFours = Effort.SeeksFours && _literalPrice >= FourBytePrice;
+        if (position == 0)
+        {
+            chunk.Add(data[position++]);
+        }
+
         fixed (uint* tokens = chunk.Tokens)
         fixed (int* counts = chunk.Histogram.Counts)
-        fixed (ushort* shortGrams = isText ? null : ShortGrams.Use())
+        fixed (ushort* shortGrams = IsAscii && !seeksFours ? null : ShortGrams.Use())
         {
-            _prices = prices;
             _shortGrams = shortGrams;
+            _shortGramBits = ShortGrams.Bits;
             _firstToken = tokens;
-            _byteWorth = Prices.ByteWorth(prices) + (isText ? TextByteBonus : 0);
-            _literalPrice = Prices.AverageLiteral(prices);
-            _stride = Math.Max(1, (FarMatchPrice / _literalPrice) - Effort.Gram);
-            _depth = isText && _literalPrice < DigitPrice ? Math.Max(1, Depth / 10) : Depth;
             uint* next = tokens + chunk.Count;
-            position = (int)(isText ? Search<Text>(data, position, stop, links, counts, &next) : Search<Binary>(data, position, stop, links, counts, &next));
+            position = (int)((IsAscii, seeksFours) switch
+            {
+                (false, _) => Search<IContent.Binary>(data, position, stop, links, counts, &next),
+                (true, false) => Search<IContent.Text>(data, position, stop, links, counts, &next),
+                (true, true) => Search<IContent.TextWithFours>(data, position, stop, links, counts, &next),
+            });
             chunk.Count = (int)(next - tokens);
             return position;
         }
@@ -85,8 +105,7 @@ internal unsafe class LazyParser(int shortGramBits = 13) : ChainParser(shortGram
         while (position < limit)
         {
             byte* current = data + position;
-            nint distance = TContent.IsText ? Nearest(current, position, links) : NearestOrShort(current, position, links);
-            if (distance > MaxDistance)
+            if (!TryFindNearest<TContent>(current, position, links, out nint distance))
             {
                 next = Chunk.PutLiteral(next, counts, *current);
                 behind = position++;
@@ -99,19 +118,9 @@ internal unsafe class LazyParser(int shortGramBits = 13) : ChainParser(shortGram
             nint reach = position < MaxDistance ? position : MaxDistance;
             nint probe = ChooseChain<TContent>(links, position, start, end);
             nint candidate = 0;
-            for (int budget = _depth; budget > 0 && end < Alphabet.MaxMatch; budget--)
+            nint budget = _depth;
+            while (end < Alphabet.MaxMatch && ChainWalk.TryNext(current + start + MaxDelay, current + end, links, probe, reach, ref candidate, ref budget))
             {
-                candidate += links[(ushort)(probe - candidate)];
-                if (candidate > reach)
-                {
-                    break;
-                }
-
-                if (!AgreesAtBothEnds(current, current - candidate, start, end))
-                {
-                    continue;
-                }
-
                 nint candidateEnd = MatchLength.Measure(current, current - candidate, start + MaxDelay);
                 nint candidateStart = MatchLength.StartWithin(current, current - candidate, start + MaxDelay);
                 nint gain = ((candidateEnd - end) * _byteWorth) - ((candidateStart - start) * (_literalPrice + (TContent.IsText ? 0 : Prices.Bit))) + (TContent.IsText
@@ -119,6 +128,11 @@ internal unsafe class LazyParser(int shortGramBits = 13) : ChainParser(shortGram
                     : PriceWithSequel(current, position, links, start, end, distance) - PriceWithSequel(current, position, links, candidateStart, candidateEnd, candidate));
                 if (gain > 0 && candidateEnd > end && candidateStart <= MaxStart && candidateEnd - candidateStart >= Alphabet.MinMatch)
                 {
+                    if (TContent.IsText)
+                    {
+                        _search.LateGain += gain & Branchless.IsNegative((2 * budget) - _depth);
+                    }
+
                     (start, end, distance, candidate) = (candidateStart, candidateEnd, candidate, 0);
                     probe = ChooseChain<TContent>(links, position, start, end);
                 }
@@ -145,17 +159,45 @@ internal unsafe class LazyParser(int shortGramBits = 13) : ChainParser(shortGram
             else if (behind >= distance && Unaligned.Load32(data + behind) == Unaligned.Load32(data + behind - distance))
             {
                 *tokens = next;
-                start = -GrowBackwards(current, Math.Min(position - distance, Alphabet.MaxMatch - end), end, distance, counts, tokens);
+                start = -GrowBackwards(current, position - distance, end, distance, counts, tokens);
                 next = *tokens;
             }
 
             next = Chunk.PutMatch(next, counts, (int)(end - start), (uint)distance - 1);
             behind = position + start + MaxDelay;
             position += end;
+            if (TContent.SeeksFours && position < limit)
+            {
+                // A gram inside the match is on the chain, if what follows it repeats too. One across its end is new.
+                RecentGrams.EnterFoursAcross(_shortGrams, _shortGramBits, data, position);
+            }
         }
 
         *tokens = next;
         return position;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryFindNearest<TContent>(byte* current, nint position, ushort* links, out nint distance)
+        where TContent : struct, IContent
+    {
+        if (!TContent.IsText)
+        {
+            distance = NearestOrShort(current, position, links);
+            return distance <= MaxDistance;
+        }
+
+        // Whether a link is in reach cannot be predicted. Taken modulo the window, one that is not just fails the comparison.
+        nint offset = -(nint)links[(ushort)position] | _windowMask;
+        uint word = Unaligned.Load32(current);
+        if (TContent.SeeksFours)
+        {
+            nint four = -RecentGrams.Exchange(_shortGrams, _shortGramBits, current, 4, position) | _windowMask;
+            offset = Branchless.Choose(Unaligned.Load32(current + offset) == word, offset, four);
+        }
+
+        distance = -offset;
+        return Unaligned.Load32(current + offset) == word;
     }
 
     /// <summary>The distance of the nearest match of four bytes, or one that is out of reach.</summary>
@@ -180,8 +222,8 @@ internal unsafe class LazyParser(int shortGramBits = 13) : ChainParser(shortGram
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private nint NearestOrShort(byte* current, nint position, ushort* links)
     {
-        nint four = RecentGrams.Exchange(_shortGrams, ShortGrams.Bits, current, 4, position);
-        nint three = RecentGrams.Exchange(_shortGrams, ShortGrams.Bits, current, 3, position);
+        nint four = RecentGrams.Exchange(_shortGrams, _shortGramBits, current, 4, position);
+        nint three = RecentGrams.Exchange(_shortGrams, _shortGramBits, current, 3, position);
         nint distance = Nearest(current, position, links);
         if (distance <= MaxDistance)
         {
@@ -203,7 +245,7 @@ internal unsafe class LazyParser(int shortGramBits = 13) : ChainParser(shortGram
         where TContent : struct, IContent
     {
         nint last = end + 1 - Effort.Gram;
-        if (!TContent.IsText)
+        if (!TContent.IsText || TContent.SeeksFours)
         {
             // After a match that is shorter than a gram, the next position's chain is the one that can hold a better.
             last -= (last - start - 1) & ((last - start - 1) >> 63);
@@ -211,12 +253,6 @@ internal unsafe class LazyParser(int shortGramBits = 13) : ChainParser(shortGram
 
         return last >= start + MaxDelay + RareGram.MinSpan ? RareGram.Find(links, position + start + MaxDelay, position + last) : position + last;
     }
-
-    /// <summary>Whether a place has the first bytes that a better match must have, and the last.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool AgreesAtBothEnds(byte* current, byte* earlier, nint start, nint end) =>
-        (((Unaligned.Load32(current + start + MaxDelay) ^ Unaligned.Load32(earlier + start + MaxDelay)) << 8)
-            | ((Unaligned.Load32(current + end - 3) ^ Unaligned.Load32(earlier + end - 3)) >> 8)) == 0;
 
     /// <summary>A match's price, with that of the literal which must follow it if no match can.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -235,9 +271,9 @@ internal unsafe class LazyParser(int shortGramBits = 13) : ChainParser(shortGram
     /// <summary>Takes back the tokens that a match can cover too, and returns by how many bytes it then starts earlier.</summary>
     /// <remarks>This finds the long matches that lay too deep in the chain for the search before.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private nint GrowBackwards(byte* current, nint most, nint length, nint distance, int* counts, uint** tokens)
+    private nint GrowBackwards(byte* current, nint room, nint length, nint distance, int* counts, uint** tokens)
     {
-        nint equal = MatchLength.MeasureBackwards(current, current - distance, most);
+        nint equal = MatchLength.MeasureBackwards(current, current - distance, room, Alphabet.MaxMatch - length);
         nint grown = 0;
         while (grown < equal && *tokens > _firstToken)
         {
@@ -274,15 +310,5 @@ internal unsafe class LazyParser(int shortGramBits = 13) : ChainParser(shortGram
         }
 
         return next;
-    }
-
-    private readonly struct Text : IContent
-    {
-        public static bool IsText => true;
-    }
-
-    private readonly struct Binary : IContent
-    {
-        public static bool IsText => false;
     }
 }

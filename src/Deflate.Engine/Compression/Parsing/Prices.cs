@@ -21,6 +21,9 @@ internal sealed unsafe class Prices
     private const int MaxLengthPrice = 10 * Bit;
     private const int MaxDistancePrice = 8 * Bit;
 
+    // A byte that a match could have covered costs this much more than the average one.
+    private const int ByteBonus = Bit / 2;
+
     // Recent symbols, in quarters, each chunk counting twice as much as the one before.
     private readonly int[] _recent = new int[Histogram.Size];
 
@@ -55,6 +58,9 @@ internal sealed unsafe class Prices
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int ByteWorth(int* table) => table[ByteWorthAt];
 
+    /// <summary>What a byte of input has cost lately, in whatever tokens.</summary>
+    public static int AverageByte(int* table) => ByteWorth(table) - ByteBonus;
+
     public void Forget() => _recent.AsSpan().Clear();
 
     /// <summary>Prices the symbols by how often they came lately.</summary>
@@ -88,7 +94,7 @@ internal sealed unsafe class Prices
             symbol = Math.Min(symbol, MaxDistancePrice) + (Bit * Alphabet.DistanceExtraBits[slot]);
         }
 
-        Fill(symbols, literals > 0 ? literalsPrice / literals : 8 * Bit, (Bit / 2) + (price / length));
+        Fill(symbols, literals > 0 ? literalsPrice / literals : 8 * Bit, ByteBonus + (price / length));
     }
 
     private static Prices Preset(Func<int, int> priceOf, int averageLiteral, int byteWorth)

@@ -1,0 +1,144 @@
+using System.Runtime.CompilerServices;
+using Deflate.Engine.Compression.Blocks;
+using Deflate.Engine.Compression.Matching;
+using Deflate.Engine.Format;
+using Deflate.Engine.Memory;
+
+namespace Deflate.Engine.Compression.Parsing.Probing;
+
+/// <summary>Looks at one earlier place for each position, and takes any match that it finds.</summary>
+internal static unsafe class ProbeLoop<TEffort>
+    where TEffort : struct, IProbeEffort
+{
+    // A match that a later one covers but for this many bytes gives way to it, and those bytes become literals.
+    private const int MaxLeftOver = Alphabet.MinMatch - 1;
+
+    /// <summary>Enters every position of some history.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Enter(byte* data, nint position, nint end, ProbeState* state)
+    {
+        for (; position < end; position++)
+        {
+            state->Places[Hash(state, data + position)] = (ushort)position;
+        }
+    }
+
+    /// <summary>Adds tokens up to the limit or a little beyond, and returns where they end.</summary>
+    /// <remarks>
+    /// The caller has room for a token for each byte, and starts after the first. A match can run into the padding, so
+    /// one that passes the limit is not entered: after a flush it would lie ahead of the parser.
+    /// </remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static nint Run(byte* data, nint position, ProbeState* state, int* counts)
+    {
+        uint* next = state->Tokens;
+        nuint entry = Hash(state, data + position);
+        nuint following = Hash(state, data + position + 1);
+        nint offset = (state->Places[entry] - position) | state->WindowMask;
+        state->Behind = 0;
+        while (position < state->Limit)
+        {
+            // The branch below is often mispredicted. The next look-up is begun before it, and is then ready.
+            byte* current = data + position;
+            state->Places[entry] = (ushort)position;
+            nint followingOffset = (state->Places[following] + ~position) | state->WindowMask;
+            if (Unaligned.Load32(current + offset) != Unaligned.Load32(current))
+            {
+                entry = following;
+                following = Hash(state, current + 2);
+                offset = followingOffset;
+                next = Chunk.PutLiteral(next, counts, *current);
+                if (TEffort.GrowsBackwards)
+                {
+                    state->Behind = position;
+                }
+
+                position++;
+                continue;
+            }
+
+            nint length = MatchLength.Measure(current, current + offset, sizeof(uint));
+            if (TEffort.ProbesEnd)
+            {
+                // A longer match must hold the byte that ended this one.
+                nint last = length + 1 - TEffort.GramLength;
+                nint rival = (state->Places[Hash(state, current + last)] - position - last) | state->WindowMask;
+                rival = Branchless.Choose(Branchless.IsNegative(position + rival), offset, rival);
+                nint rivalLength = MatchLength.Measure(current, current + rival, 0);
+                nint isLonger = Branchless.IsNegative(length - rivalLength);
+                offset = Branchless.Choose(isLonger, rival, offset);
+                length = Branchless.Choose(isLonger, rivalLength, length);
+            }
+
+            nint matchOffset = offset;
+            nint end = position + length;
+            if (end < state->Limit)
+            {
+                // Later matches mostly start near the ends of this one, so its middle is not entered.
+                entry = Hash(state, current + length);
+                state->Places[following] = (ushort)(position + 1);
+                offset = (state->Places[entry] - end) | state->WindowMask;
+                following = Hash(state, current + length + 1);
+                state->Places[Hash(state, current + 2)] = (ushort)(position + 2);
+                if (TEffort.IsDense)
+                {
+                    state->Places[Hash(state, current + 3)] = (ushort)(position + 3);
+                    state->Places[Hash(state, current + length - 4)] = (ushort)(end - 4);
+                    state->Places[Hash(state, current + length - 3)] = (ushort)(end - 3);
+                }
+
+                state->Places[Hash(state, current + length - 2)] = (ushort)(end - 2);
+                state->Places[Hash(state, current + length - 1)] = (ushort)(end - 1);
+            }
+
+            position = end;
+            if (TEffort.GrowsBackwards)
+            {
+                if (Agrees(data, state->Behind, matchOffset))
+                {
+                    length += TakeOver(data, end - length, matchOffset, Alphabet.MaxMatch - length, state, ref next, counts);
+                }
+
+                state->Behind = position - length + MaxLeftOver;
+            }
+
+            next = Chunk.PutMatch(next, counts, (int)length, (uint)~matchOffset);
+        }
+
+        state->Tokens = next;
+        return position;
+    }
+
+    /// <summary>Whether four bytes repeat those at that offset. Checking this first keeps most matches away from <see cref="TakeOver"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool Agrees(byte* data, nint position, nint offset) =>
+        position + offset >= 0 && Unaligned.Load32(data + position) == Unaligned.Load32(data + (position + offset));
+
+    /// <summary>Takes back the tokens that a match can cover too, and returns by how many bytes it then starts earlier.</summary>
+    /// <remarks>One probe often takes a short match, and only at its end finds the place that agreed all along.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nint TakeOver(byte* data, nint start, nint offset, nint most, ProbeState* state, ref uint* next, int* counts)
+    {
+        byte* current = data + start;
+        nint equal = MatchLength.MeasureBackwards(current, current + offset, start + offset, most);
+        nint covered = 0;
+        while (next > state->Tokens)
+        {
+            nint length = Token.ByteLength(next[-1]);
+            if (covered + Branchless.Max(1, length - MaxLeftOver) > equal)
+            {
+                break;
+            }
+
+            next = Chunk.TakeBack(next, counts);
+            covered += length;
+        }
+
+        nint grown = Branchless.Min(covered, equal);
+        next = Chunk.PutFewLiterals(next, counts, current - covered, covered - grown);
+        return grown;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nuint Hash(ProbeState* state, byte* gram) => GramHash.Of(Unaligned.Load64(gram), state->Multiplier, 64 - TEffort.Bits);
+}
