@@ -7,7 +7,8 @@ using Deflate.Benchmarks.Suites;
 const string Usage = """
     Usage: dotnet run --project tests/Deflate.Benchmarks -c Release -- [SUITE] FOLDER [ARGUMENT...]
 
-      FOLDER [JOB...]          speed and size beside the peers; a JOB is 1, 2, 6, 9, 12 or inflate
+      FOLDER [JOB...]          speed and size beside the peers; a JOB is 1, 2, 3, 4, 6, 9, 12 or inflate
+      bcl FOLDER               levels 1 to 9, each beside the BCL's same level
       levels FOLDER [OUT.svg]  every level of every codec, and the speed-against-size chart
       parallel FOLDER          64 MB on one thread and on all, beside pigz
       memory FOLDER            allocations, live state, and 100 MB against 1 GB
@@ -21,6 +22,7 @@ Console.WriteLine($"{RuntimeInformation.FrameworkDescription}, {RuntimeInformati
 Console.Write(Libdeflate.IsInstalled ? "" : "libdeflate is skipped: it is not installed (Debian: libdeflate0).\n");
 Console.Write(Isal.IsInstalled ? "" : "ISA-L is skipped: it is not installed (Debian: libisal2).\n");
 Console.Write(Zstd.IsInstalled ? "" : "zstd is skipped: it is not installed (Debian: libzstd1, and zstd for its trainer).\n");
+Console.Write(Net11.IsPresent ? "" : "ZLibEncoder and ZstandardEncoder are skipped: they need .NET 11 (tests/net11.sh).\n");
 
 NativeHeap.KeepFreedMemory();
 switch (args)
@@ -36,6 +38,9 @@ switch (args)
         break;
     case ["levels", var folder, .. var chart] when Corpus.Exists(folder) && chart.Length <= 1:
         LevelSuite.Run(Corpus.Load(folder), chart.FirstOrDefault());
+        break;
+    case ["bcl", var folder] when Corpus.Exists(folder):
+        SameLevelSuite.Run(Corpus.Load(folder));
         break;
     case ["parallel", var folder] when Corpus.Exists(folder):
         ParallelSuite.Run(Corpus.Load(folder));

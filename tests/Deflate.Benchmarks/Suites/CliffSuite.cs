@@ -5,7 +5,7 @@ namespace Deflate.Benchmarks.Suites;
 /// <summary>Inputs that make match finders and decoders slow.</summary>
 internal static class CliffSuite
 {
-    private const int Length = 1_000_000;
+    private const int Length = 2_000_000;
 
     public static void Run()
     {
@@ -38,6 +38,7 @@ internal static class CliffSuite
         yield return Make("Zeros", _ => 0);
         yield return Make("Period 3", i => noise[i % 3]);
         yield return Make("Period 37", i => noise[i % 37]);
+        yield return Make("Period 200", i => noise[i % 200]);
 
         // These fill the chains: every short gram is common, yet no match is long enough to end a search.
         yield return Make("2 random letters", i => 'a' + (noise[i] & 1));

@@ -11,6 +11,8 @@ internal static class PeerSuite
         [
             ("Level 1", () => Level(corpus, 1, 3, Isal.Deflate(1), Libdeflate.Deflate(1), Zstd.Compressor(1), Managed.Brotli(1))),
             ("Level 2", () => Race.Compress(corpus, 1.5, Managed.OursStream(2), Managed.Bcl(1))),
+            ("Level 3", () => Race.Compress(corpus, 3, Managed.OursStream(3), Managed.Ours(3), Managed.Bcl(1), Zstd.Compressor(3), Net11.Zstd(3))),
+            ("Level 4", () => Race.Compress(corpus, 3, Managed.OursStream(4), Managed.Ours(4), Managed.Bcl(6), Zstd.Compressor(3), Net11.Zstd(3))),
             ("Level 6", () => Level(corpus, 6, 5, Libdeflate.Deflate(6), Zstd.Compressor(3), Managed.Brotli(4), Managed.SharpZipLib(6))),
             ("Level 9", () => Level(corpus, 9, 4, Libdeflate.Deflate(9))),
             ("Level 12", () => Race.Compress(corpus, 3, Managed.Ours(12), Libdeflate.Deflate(12))),
@@ -33,7 +35,7 @@ internal static class PeerSuite
     }
 
     private static Result[] Level(Corpus corpus, int level, double seconds, params Codec?[] peers) =>
-        Race.Compress(corpus, seconds, [Managed.OursStream(level), Managed.Ours(level), Managed.Bcl(level), .. peers]);
+        Race.Compress(corpus, seconds, [Managed.OursStream(level), Managed.Ours(level), Managed.Bcl(level), Net11.Zlib(level), .. peers]);
 
     /// <summary>All decoders read what the BCL wrote at level 6, the commonest kind of stream.</summary>
     private static Result[] Inflate(Corpus corpus) => Race.Decompress(
@@ -43,7 +45,7 @@ internal static class PeerSuite
     private static Result? OursFor(Result peer, Result[] results) => peer.Name.Split(' ')[0] switch
     {
         "Deflate" => null,
-        "libdeflate" or "ISA-L" or "zstd" or "Brotli" => results.First(result => result.Name.EndsWith("one-shot", StringComparison.Ordinal)),
+        "libdeflate" or "ISA-L" or "zstd" or "Brotli" or "ZLibEncoder" or "ZstandardEncoder" => results.First(result => result.Name.EndsWith("one-shot", StringComparison.Ordinal)),
         _ => results.First(result => result.Name.EndsWith("stream", StringComparison.Ordinal)),
     };
 }
