@@ -27,6 +27,10 @@ internal static class Prerequisites
         return path;
     }
 
+    /// <summary>Skips the test on any other system.</summary>
+    /// <param name="need">What the test needs Linux for.</param>
+    public static void Linux(string need) => Assert.SkipUnless(OperatingSystem.IsLinux(), $"The test needs Linux for {need}.");
+
     private static string FindRepositoryRoot()
     {
         var folder = new DirectoryInfo(AppContext.BaseDirectory);

@@ -1,22 +1,36 @@
 #!/usr/bin/env bash
-# Checks with the SDK's package validation that a program built against the released packages still compiles and runs on these.
-# Usage: compat.sh [COMMIT], by default the released one. It needs the repository's history.
+# Checks that a program built against any released packages still compiles and runs on these.
+# Usage: compat.sh [COMMIT...], by default every released one. It needs the repository's history.
 source "$(dirname "$0")/common.sh"
 
-released=${1:-caf8f62}
-git -C "$root" cat-file -e "$released^{commit}" 2>/dev/null || die "Commit $released is not in this clone. Fetch the whole history."
-mkdir "$work/released"
-git -C "$root" archive "$released" | tar -x -C "$work/released"
+# keeps_names RELEASE LIBRARY: every name that the release listed, shipped or not, is listed as shipped today.
+keeps_names() {
+  local lost
+  lost=$(cat "$work/$1/src/$2"/PublicAPI.*.txt | grep -vxFf "$root/src/$2/PublicAPI.Shipped.txt" | grep . || true)
+  [[ -z $lost ]] || die "PublicAPI.Shipped.txt of $2 lacks these lines of $1:"$'\n'"$lost"
+}
 
-for name in "${libraries[@]}"; do
-  if [[ ! -d $work/released/src/$name ]]; then
-    echo "$name is new since $released."
-    continue
-  fi
-
-  dotnet pack "$work/released/src/$name" -c Release -o "$work/baseline" -p:PackageVersion=0.0.0-released -v quiet
-  dotnet pack "$root/src/$name" -c Release -o "$work/feed" -p:PackageVersion="$version" -v quiet \
-    -p:EnablePackageValidation=true -p:PackageValidationBaselinePath="$work/baseline/$name.0.0.0-released.nupkg" \
+# passes_validation RELEASE LIBRARY: the SDK's package validation, with the release as the baseline.
+passes_validation() {
+  dotnet pack "$work/$1/src/$2" -c Release -o "$work/$1/feed" -p:PackageVersion=0.0.0-released -p:RunAnalyzers=false -v quiet
+  dotnet pack "$root/src/$2" -c Release -o "$work/$1/feed" -p:PackageVersion="$version" -v quiet \
+    -p:EnablePackageValidation=true -p:PackageValidationBaselinePath="$work/$1/feed/$2.0.0.0-released.nupkg" \
     -p:ApiCompatEnableRuleCannotChangeParameterName=true
-  echo "$name is compatible with $released."
+}
+
+(($# > 0)) || set -- caf8f62 7fe317f
+for released; do
+  git -C "$root" cat-file -e "$released^{commit}" 2>/dev/null || die "Commit $released is not in this clone. Fetch the whole history."
+  mkdir "$work/$released"
+  git -C "$root" archive "$released" | tar -x -C "$work/$released"
+
+  for name in "${libraries[@]}"; do
+    if [[ -d $work/$released/src/$name ]]; then
+      keeps_names "$released" "$name"
+      passes_validation "$released" "$name"
+      echo "$name is compatible with $released."
+    else
+      echo "$name is new since $released."
+    fi
+  done
 done
