@@ -31,6 +31,7 @@ public sealed class ClientTests(ServiceHost service) : IClassFixture<ServiceHost
     [InlineData("données📦.csv")]
     public async Task Curl_SavingUnderTheGivenName_GetsAFileThatGzipAccepts(string name)
     {
+        Prerequisites.Linux("a curl that takes Unicode file names");
         _folder.Write(name, Payloads.Text(5000));
 
         await CurlAsync("compress?format=gzip", $"-F file=@{name} -OJ");
@@ -41,6 +42,7 @@ public sealed class ClientTests(ServiceHost service) : IClassFixture<ServiceHost
     [Fact]
     public async Task Curl_OverHttp2_GetsResultsAndEarlyErrors()
     {
+        Prerequisites.Linux("a curl with HTTP/2");
         var data = Payloads.Text(8 << 20);
         _folder.Write("in", data);
         using var server = await ServerProcess.StartServiceAsync("Kestrel:EndpointDefaults:Protocols=Http2");

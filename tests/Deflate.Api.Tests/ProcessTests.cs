@@ -103,6 +103,7 @@ public sealed class ProcessTests
     [Fact]
     public async Task Sigterm_WithAJobRunning_LetsItFinish()
     {
+        Prerequisites.Linux("SIGTERM");
         Prerequisites.Program("kill");
         using var server = await ServerProcess.StartServiceAsync();
         var text = Payloads.Text(3 << 20);
@@ -121,6 +122,7 @@ public sealed class ProcessTests
     [Fact]
     public async Task Telemetry_AfterSomeJobs_CountsThemAndHoldsNoPayload()
     {
+        Prerequisites.Linux("SIGTERM");
         Prerequisites.Program("kill");
         var exported = new ConcurrentQueue<(string Path, string Body)>();
         var builder = WebApplication.CreateSlimBuilder(["--urls=http://127.0.0.1:0"]);

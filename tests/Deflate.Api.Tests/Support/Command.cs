@@ -37,6 +37,7 @@ internal static class Command
     /// <summary>The start of a command that runs a shell script with mounts that no other process sees.</summary>
     public static async Task<string[]> WithPrivateMountsAsync(string script)
     {
+        Prerequisites.Linux("mount namespaces");
         string[] unshare = Environment.IsPrivilegedProcess
             ? [Prerequisites.Program("unshare"), "--mount"]
             : [Prerequisites.Program("unshare"), "--mount", "--map-root-user"];

@@ -10,6 +10,7 @@ internal sealed class Nginx(TempFolder folder, Process process, Uri address) : I
 
     public static async Task<Nginx> StartAsync(params Uri[] replicas)
     {
+        Prerequisites.Linux("docker/nginx.conf");
         var program = Prerequisites.Program("nginx");
         var (folder, address) = (new TempFolder(), new Uri($"http://127.0.0.1:{Http.FreePort()}"));
         var configuration = File.ReadAllText(Path.Combine(Prerequisites.RepositoryRoot, "docker", "nginx.conf"));
