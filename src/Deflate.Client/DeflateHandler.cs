@@ -4,8 +4,6 @@ namespace Deflate.Client;
 /// <remarks>Reading a response that is cut short, damaged or over the limit throws <see cref="InvalidDataException"/>.</remarks>
 public sealed class DeflateHandler : DelegatingHandler
 {
-    private readonly ClientSettings _settings;
-
     /// <summary>Makes a handler, whose <see cref="DelegatingHandler.InnerHandler"/> is still to be set.</summary>
     /// <param name="options">Null decodes gzip and deflate responses, and leaves requests as they are.</param>
     public DeflateHandler(DeflateClientOptions? options = null)
@@ -13,7 +11,13 @@ public sealed class DeflateHandler : DelegatingHandler
     {
     }
 
-    internal DeflateHandler(ClientSettings settings) => _settings = settings;
+    internal DeflateHandler(ClientSettings settings) => Settings = settings;
+
+    internal ClientSettings Settings { get; }
+
+    internal bool IsFromFactory { get; init; }
+
+    internal bool OnlyDecodes { get; init; }
 
     /// <inheritdoc/>
     protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken) =>
@@ -23,17 +27,14 @@ public sealed class DeflateHandler : DelegatingHandler
     protected override HttpResponseMessage Send(HttpRequestMessage request, CancellationToken cancellationToken) =>
         ExchangeAsync(request, async: false, cancellationToken).GetAwaiter().GetResult();
 
-    // Here and below, "async: false" makes every call a blocking one, so that the task is complete on return.
+    // Here and below, "async: false" makes each wait a blocking one.
     private async Task<HttpResponseMessage> ExchangeAsync(HttpRequestMessage request, bool async, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(request);
-        using var offer = _settings.Responses.Offer(request);
-        var response = await (_settings.Requests?.SendAsync(request, SendOnce, async, cancellationToken) ?? SendOnce()).ConfigureAwait(false);
-        if (offer.IsMade)
-        {
-            _settings.Responses.Decode(response, InnerHandler);
-        }
-
+        using var offer = Settings.Responses.Offer(request, InnerHandler);
+        var sending = OnlyDecodes || Settings.Requests is null ? SendOnce() : Settings.Requests.SendAsync(request, SendOnce, async, cancellationToken);
+        var response = await sending.ConfigureAwait(false);
+        await Settings.Responses.DecodeAsync(request, response, InnerHandler, cancellationToken).ConfigureAwait(false);
         return response;
 
         Task<HttpResponseMessage> SendOnce() => async ? base.SendAsync(request, cancellationToken) : Task.FromResult(base.Send(request, cancellationToken));

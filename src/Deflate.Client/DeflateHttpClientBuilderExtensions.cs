@@ -7,7 +7,7 @@ public static class DeflateHttpClientBuilderExtensions
 {
     /// <summary>Adds a <see cref="DeflateHandler"/>. Call it before adding a handler that signs or hashes the body.</summary>
     /// <param name="builder">The client.</param>
-    /// <param name="configure">Sets the options. It runs once, at once.</param>
+    /// <param name="configure">Sets the options. It runs once, at once. What it sets wins over an earlier call or the defaults for all clients.</param>
     /// <returns><paramref name="builder"/>.</returns>
     public static IHttpClientBuilder AddDeflateCompression(this IHttpClientBuilder builder, Action<DeflateClientOptions>? configure = null)
     {
@@ -17,6 +17,7 @@ public static class DeflateHttpClientBuilderExtensions
 
         // The factory renews its handlers every two minutes. The dictionary's index and what servers refused outlive them.
         var settings = new ClientSettings(options, TimeProvider.System);
-        return builder.AddHttpMessageHandler(() => new DeflateHandler(settings));
+        PipelineFilter.AddTo(builder.Services);
+        return builder.AddHttpMessageHandler(() => new DeflateHandler(settings) { IsFromFactory = true });
     }
 }

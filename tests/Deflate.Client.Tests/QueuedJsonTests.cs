@@ -15,49 +15,32 @@ public sealed class QueuedJsonTests
 
     [Theory]
     [MemberData(nameof(ModesAndCodings))]
-    public async Task Refused_ItemsAreGone_FailsAndTheNextIsWhole(Mode mode, string known)
+    public async Task Refused_ItemsAreGone_AllStillArrive(Mode mode, string known)
     {
-        var accepted = 0;
-        var refuse = Server.Refuse(known, known);
-        await using var server = await Server.StartAsync(
-            async context =>
-            {
-                // Over HTTP/2, an answer that came before the first byte would find nothing lost yet.
-                var first = await context.Request.BodyReader.ReadAsync();
-                context.Request.BodyReader.AdvanceTo(first.Buffer.Start);
-                await refuse(context);
-                Interlocked.Add(ref accepted, context.Response.StatusCode == 200 ? 1 : 0);
-            },
-            mode);
-        var client = server.Client(Compress);
+        await using var server = await Server.StartAsync(Server.Refuse(known, known), mode);
 
-        var failure = await Assert.ThrowsAsync<HttpRequestException>(() => server.TextAsync(client, Json(Queued(Many))));
-
-        Assert.Contains("other bytes", failure.ToString());
-        Assert.Equal(0, accepted);
-        Assert.Equal(Expected(Many), await server.TextAsync(client, Json(Queued(Many))));
+        Assert.Equal(Expected(Many), await server.TextAsync(server.Client(Compress), Json(Queued(Many))));
+        Assert.Equal(["gzip", known == "identity" ? "" : known], server.Codings);
     }
 
     [Theory]
     [InlineData(Mode.Http1)]
     [InlineData(Mode.Http2)]
-    public async Task Refused_ItemsWereAwaited_CallerGetsThe415(Mode mode)
+    public async Task Refused_WhileItemsAreAwaited_AllStillArrive(Mode mode)
     {
         var arrived = Bodies.Signal();
         var refuse = Server.Refuse(null);
         await using var server = await Server.StartAsync(
-            async context =>
+            context =>
             {
-                arrived.TrySetResult();
-                await context.Request.Body.CopyToAsync(Stream.Null);
-                await refuse(context);
+                // HTTP/2 hears the refusal while the content still waits. HTTP/1.1 hears nothing until the body has ended.
+                _ = (mode == Mode.Http1 || context.Request.Headers.ContentEncoding is []) && arrived.TrySetResult();
+                return refuse(context);
             },
             mode);
 
-        using var response = await server.SendAsync(server.Client(Compress), server.Request(Json(Live(Queued(500), arrived.WaitAsync()))));
-
-        Assert.Equal(HttpStatusCode.UnsupportedMediaType, response.StatusCode);
-        Assert.Equal(["gzip"], server.Codings);
+        Assert.Equal(Expected(500), await server.TextAsync(server.Client(Compress), Json(Live(Queued(500), arrived.WaitAsync()))));
+        Assert.Equal(["gzip", ""], server.Codings);
     }
 
     [Theory]
@@ -76,7 +59,7 @@ public sealed class QueuedJsonTests
     }
 
     [Fact]
-    public async Task Redirected_JsonDiffersEachTime_IsSentOnAsWithoutTheHandler()
+    public async Task Redirected_JsonDiffersEachTime_IsSerializedOnce()
     {
         await using var server = await Server.StartAsync(async context =>
         {
@@ -93,7 +76,7 @@ public sealed class QueuedJsonTests
 
         var text = await server.TextAsync(server.Client(Compress), Json(Enumerable.Range(0, Many).Select(_ => stamp++)));
 
-        Assert.Equal(JsonSerializer.Serialize(new { items = Enumerable.Range(Many, Many) }), text);
+        Assert.Equal(Expected(Many), text);
     }
 
     private static JsonContent Json<T>(T items) => JsonContent.Create(new { items });

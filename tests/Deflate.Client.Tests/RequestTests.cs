@@ -15,16 +15,21 @@ public sealed class RequestTests
     public async Task Content_EveryKindAndSize_ArrivesWholeInTheRightFraming(Mode mode)
     {
         await using var server = await Server.StartAsync(Server.Echo, mode);
-        var client = server.Client(Compress);
 
-        foreach (var kind in new[] { "string", "memory", "json", "seekable" })
+        // With no clock, a busy machine cannot make content seem to wait.
+        var client = server.Client(new DeflateHandler(new ClientSettings(Compress, new Clock())));
+
+        foreach (var kind in new[] { "string", "memory", "json", "seekable", "custom" })
         {
+            await ExpectAsync(kind, "[]", "", hasLength: true);
             await ExpectAsync(kind, Bodies.Message, "", hasLength: true);
             await ExpectAsync(kind, Bodies.Page, "gzip", hasLength: true);
-            await ExpectAsync(kind, Bodies.Book, "gzip", hasLength: false);
+            await ExpectAsync(kind, Bodies.Book, "gzip", hasLength: true);
         }
 
-        foreach (var kind in new[] { "forward", "forward with length", "custom" })
+        await ExpectAsync("string", Bodies.Library, "gzip", hasLength: false);
+        await ExpectAsync("custom", Bodies.Library, "gzip", hasLength: false);
+        foreach (var kind in new[] { "forward", "forward with length" })
         {
             await ExpectAsync(kind, Bodies.Page, "gzip", hasLength: false);
             await ExpectAsync(kind, Bodies.Book, "gzip", hasLength: false);
@@ -108,6 +113,74 @@ public sealed class RequestTests
 
         Assert.Equal("one two", await server.TextAsync(server.Client(Compress), new StreamContent(source.Reader.AsStream()) { Headers = { ContentType = new("text/plain") } }));
         Assert.Equal(["gzip"], server.Codings);
+    }
+
+    [Theory]
+    [InlineData(Mode.Http1)]
+    [InlineData(Mode.Http2)]
+    [InlineData(Mode.Blocking)]
+    public async Task Content_BlocksUntilTheServerHasItsStart_IsNotHeldBack(Mode mode)
+    {
+        var started = Bodies.Signal();
+        await using var server = await Server.StartAsync(
+            async context =>
+            {
+                var reader = new StreamReader(context.Request.Body);
+                var first = await reader.ReadLineAsync();
+                started.SetResult();
+                await context.Response.WriteAsync($"{first} {await reader.ReadToEndAsync()}");
+            },
+            mode,
+            ours: _ => { });
+
+        Assert.Equal("one two", await server.TextAsync(server.Client(Compress), new PushContent(stream =>
+        {
+            stream.Write("one\n"u8);
+            started.WaitAsync().GetAwaiter().GetResult();
+            stream.Write("two"u8);
+            return Task.CompletedTask;
+        })));
+    }
+
+    [Theory]
+    [InlineData(false, false)]
+    [InlineData(true, false)]
+    [InlineData(false, true)]
+    public async Task Duplex_EachLineWaitsForTheLastAnswer_GoesOn(bool isRefusedFirst, bool expectsContinue)
+    {
+        await using var server = await Server.StartAsync(
+            async context =>
+            {
+                if (isRefusedFirst && context.Request.Headers.ContentEncoding.Count > 0)
+                {
+                    context.Response.StatusCode = 415;
+                    return;
+                }
+
+                await context.Response.Body.FlushAsync();
+                var lines = new StreamReader(Codec.Open(context.Request.Body, context.Request.Headers.ContentEncoding));
+                while (await lines.ReadLineAsync() is { } line)
+                {
+                    await context.Response.WriteAsync($"{line}!\n");
+                }
+            },
+            Mode.Http2);
+        var source = new Pipe();
+        using var request = server.Request(new PushContent(stream => source.Reader.CopyToAsync(stream)));
+        request.Headers.ExpectContinue = expectsContinue;
+
+        using var response = await server.Client(Compress).SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
+
+        using var answers = new StreamReader(await response.Content.ReadAsStreamAsync());
+        foreach (var word in new[] { "one", "two", "three" })
+        {
+            await source.Writer.WriteAsync(Encoding.UTF8.GetBytes($"{word}\n"));
+            Assert.Equal($"{word}!", await answers.ReadLineAsync().WaitAsync(Server.Patience));
+        }
+
+        await source.Writer.CompleteAsync();
+        Assert.Null(await answers.ReadLineAsync().WaitAsync(Server.Patience));
+        Assert.Equal(isRefusedFirst ? ["gzip", ""] : ["gzip"], server.Codings);
     }
 
     [Theory]

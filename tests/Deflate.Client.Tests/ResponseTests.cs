@@ -74,13 +74,78 @@ public sealed class ResponseTests
         await Assert.ThrowsAsync<InvalidDataException>(() => server.TextAsync(server.Client(new DeflateClientOptions { MaxDecodedResponseSize = Bodies.Book.Length - 1 }, automatic)));
     }
 
+    [Theory]
+    [InlineData(200, "br", "X-Any", "1")]
+    [InlineData(206, "br", "X-Any", "1")]
+    [InlineData(200, "x, br", "X-Any", "1")]
+    [InlineData(200, "br", "Range", "bytes=0-")]
+    [InlineData(200, "br", "Accept-Encoding", "br")]
+    public async Task Limit_BrotliDecodedByDotNet_HoldsForEveryResponse(int status, string coding, string header, string value)
+    {
+        await using var server = await Server.StartAsync(context =>
+        {
+            context.Response.StatusCode = status;
+            return Server.Answer(Codec.Encode(Bodies.Page, "br"), coding)(context);
+        });
+
+        await Assert.ThrowsAsync<InvalidDataException>(() => GetAsync(limit: 1000));
+
+        using var response = await GetAsync(limit: Bodies.Page.Length);
+        Assert.Equal((Bodies.Page, coding == "br" ? "" : "x"), (await response.Content.ReadAsStringAsync(), $"{response.Content.Headers.ContentEncoding}"));
+
+        Task<HttpResponseMessage> GetAsync(int limit) => server.Client(new DeflateClientOptions { MaxDecodedResponseSize = limit }, DecompressionMethods.Brotli)
+            .SendAsync(new(HttpMethod.Get, "/") { Headers = { { header, value } } });
+    }
+
+    [Theory]
+    [InlineData(Mode.Http1, true)]
+    [InlineData(Mode.Http2, false)]
+    [InlineData(Mode.Blocking, false)]
+    public async Task Body_AnInnerHandlerHasReadIt_IsWhole(Mode mode, bool closes)
+    {
+        await using var server = await Server.StartAsync(Server.Answer(Codec.Encode(Bodies.Page, "gzip"), "gzip"), mode);
+
+        Assert.Equal(Bodies.Page, await server.TextAsync(server.Client(Server.Primary(), new DeflateHandler(), Relay.Peek(closes))));
+    }
+
+    [Theory]
+    [InlineData(DecompressionMethods.Brotli)]
+    [InlineData(DecompressionMethods.All)]
+    public async Task AutomaticDecompression_AnInnerHandlerSignsEveryHeader_TheSignatureHolds(DecompressionMethods automatic)
+    {
+        await using var server = await Server.StartAsync(Signer.Check);
+
+        Assert.Equal("valid", await server.TextAsync(server.Client(Server.Primary(automatic), new DeflateHandler(), Signer.Handler())));
+    }
+
+    [Fact]
+    public async Task AutomaticDecompression_AllButOurs_KeepsZstdAndOurChecks()
+    {
+        await using var server = await Server.StartAsync(Server.Answer(Codec.Encode(Bodies.Page, "gzip")[..^8], "gzip"));
+        var client = server.Client(automatic: DecompressionMethods.All & ~(DecompressionMethods.GZip | DecompressionMethods.Deflate));
+
+        await Assert.ThrowsAsync<InvalidDataException>(() => server.TextAsync(client));
+        Assert.Equal(Environment.Version.Major > 10, server.Arrivals.Single().AcceptEncoding.EndsWith(", zstd", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task Body_LacksItsTrailer_CanBeLeftToDotNetOrReadUnfinished()
+    {
+        await using var server = await Server.StartAsync(Server.Answer(Codec.Encode(Bodies.Page, "gzip")[..^8], "gzip"));
+        using var response = await server.Client().SendAsync(new(HttpMethod.Get, "/") { Headers = { { "Accept-Encoding", "gzip" } } });
+        using var reader = new StreamReader(new InflaterStream(await response.Content.ReadAsStreamAsync(), new() { AllowUnfinished = true }));
+
+        Assert.Equal(Bodies.Page, await reader.ReadToEndAsync());
+        Assert.Equal(Bodies.Page, await server.TextAsync(server.Client(automatic: DecompressionMethods.GZip)));
+    }
+
     [Fact]
     public async Task AutomaticDecompression_OtherCoding_IsAskedForAndDecodedOnce()
     {
         await using var server = await Server.StartAsync(Server.Answer(Codec.Encode(Bodies.Page, "br"), "br"));
 
         Assert.Equal(Bodies.Page, await server.TextAsync(server.Client(automatic: DecompressionMethods.All)));
-        Assert.Equal("gzip, deflate, br", server.Arrivals.Single().AcceptEncoding);
+        Assert.Equal(Environment.Version.Major > 10 ? "gzip, deflate, br, zstd" : "gzip, deflate, br", server.Arrivals.Single().AcceptEncoding);
     }
 
     [Theory]

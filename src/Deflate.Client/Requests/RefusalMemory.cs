@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 
 namespace Deflate.Client.Requests;
 
-/// <summary>For each server that has lately answered 415, the coding to start from.</summary>
+/// <summary>For each server that has lately refused a compressed request, the coding to start from.</summary>
 internal sealed class RefusalMemory(TimeProvider time)
 {
     // A client that calls endless hosts must not grow without end. Forgetting costs each host one more 415.

@@ -1,99 +1,189 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Net.Http.Json;
-using Deflate.Engine;
+using System.Runtime.CompilerServices;
 
 namespace Deflate.Client.Requests;
 
-/// <summary>The caller's content for the length of one send: in memory if it is small, and otherwise a source to stream from.</summary>
-/// <remarks>Content that can be written only once is never read ahead, so a failed connection leaves it whole for a retry.</remarks>
-internal sealed class RequestBody : IDisposable
+/// <summary>The caller's content for one call. It is written once, into a <see cref="Spool"/> that each attempt reads.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "An upload can outlive the call.")]
+internal sealed class RequestBody
 {
+    // How long content may hold the headers back. One that keeps its thread may well be working, so it gets longer.
+    private static readonly TimeSpan AwaitPatience = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan BlockPatience = TimeSpan.FromMilliseconds(250);
+
+    // How long unsent content waits for an outer retry. The standard one gives up after 30 s.
+    private static readonly TimeSpan RetryPatience = TimeSpan.FromMinutes(1);
+
     private readonly HttpContent _content;
+    private readonly RequestCoding _coding;
+    private readonly long? _length;
     private readonly bool _canRepeat;
-    private readonly BodyHead? _head;
-    private readonly ReplayGuard? _json;
-    private int _attempts;
+    private readonly bool _async;
+    private readonly CancellationTokenSource _stop = new();
+    private readonly Spool _spool;
 
-    private RequestBody(HttpContent content, bool canRepeat, BodyHead? head, ReplayGuard? json) =>
-        (_content, _canRepeat, _head, _json) = (content, canRepeat, head, json);
+    // The outer task ends when the content gives its thread back, and the inner one when it has ended.
+    private readonly Lazy<Task<Task>> _writing;
 
-    /// <summary>Whether an attempt failed because the content was no longer what the one before had sent.</summary>
-    public bool HasChanged => _json is { HasFailed: true };
+    // The call, and each upload under way.
+    private int _users = 1;
 
-    public static async ValueTask<RequestBody> OpenAsync(HttpContent content, bool async, CancellationToken cancellationToken)
+    public RequestBody(HttpContent content, RequestCoding coding, bool async)
     {
-        var length = content.Headers.ContentLength;
-        var canRepeat = content switch
+        (_content, _coding, _length, _async) = (content, coding, content.Headers.ContentLength, async);
+        (_canRepeat, _spool, _writing) = (_length is not null && TryComputeLength(content, out _), new(_stop.Token), new(Start));
+    }
+
+    public bool WasUnderWay => _spool.WasOpened && !_spool.HasFailed;
+
+    /// <summary>Bytes or a seekable stream, which never wait for the server.</summary>
+    private bool IsStored => _canRepeat && !StandIn.IsDuplex(_content);
+
+    /// <summary>A forward-only stream or an asynchronous sequence, which a failed connection must leave untouched.</summary>
+    private bool IsQueue => _content is JsonContent { Value: IAsyncEnumerable<object> or IAsyncDisposable } || !(_canRepeat || StandIn.IsDuplex(_content));
+
+    /// <summary>Whether we took bytes that no connection asked for, and that the content may not give again.</summary>
+    private bool IsUnsent => _writing.IsValueCreated && !_spool.WasOpened && !_canRepeat;
+
+    /// <summary>Runs the content until it ends, fills the spool or keeps us waiting.</summary>
+    public async Task ReadAheadAsync(TimeProvider time, CancellationToken token)
+    {
+        if (!IsQueue)
         {
-            StreamContent when length is not null =>
-                (async ? await content.ReadAsStreamAsync(cancellationToken).ConfigureAwait(false) : content.ReadAsStream(cancellationToken)).CanSeek,
+            using var stopping = token.Register(Stop);
+            await WaitAsync(_writing.Value, BlockPatience).ConfigureAwait(false);
+            await WaitAsync(_spool.Filled, IsStored ? Timeout.InfiniteTimeSpan : AwaitPatience).ConfigureAwait(false);
+        }
 
-            // An asynchronous sequence is often a queue, which has other items the second time.
-            JsonContent json => json.Value is not (IAsyncEnumerable<object> or IAsyncDisposable),
-
-            // Should such content come out shorter the second time, its declared length makes that an error.
-            _ => length is not null,
-        };
-
-        var guard = canRepeat && length is null ? new ReplayGuard(content) : null;
-        var head = guard is not null ? await BodyHead.ReadAsync(guard, cancellationToken).ConfigureAwait(false)
-            : canRepeat && length is <= BodyHead.Capacity and { } declared ? await BodyHead.ReadAsync(content, declared, async, cancellationToken).ConfigureAwait(false)
-            : null;
-        return new RequestBody(content, canRepeat && head is not { HasWaited: true }, head, guard);
+        Task WaitAsync(Task task, TimeSpan patience) => JoinAsync(Task.WhenAny(_spool.Filled, task.WaitAsync(patience, time, token)), token);
     }
 
     /// <summary>The content to send: in <paramref name="coding"/>, unless that is null or would not pay.</summary>
     public HttpContent Encode(RequestCoding? coding)
     {
-        if (_head?.Whole is { } whole)
-        {
-            var compressed = whole.Length >= coding?.MinimumSize ? DeflateCodec.Compress(whole.Span, coding.Options) : null;
-            return compressed?.Length < whole.Length ? FromMemory(compressed, coding) : FromMemory(whole, null);
-        }
-
-        var isReplay = _attempts++ > 0;
-        return coding is not null ? new EncodedContent(_content, coding.Name, length: null, (connection, async, token) => CompressAsync(connection, coding.Options, isReplay, async, token))
-            : _json is not null ? new EncodedContent(_content, coding: null, length: null, (connection, async, token) => CopyToAsync(connection, isReplay, async, token))
-            : _content;
+        var (plain, spooled) = _spool.Lengths ?? (_length, null);
+        coding = plain < coding?.MinimumSize || spooled >= plain ? null : coding;
+        var encoded = coding == _coding ? spooled : null;
+        return StandIn.For(_content, coding?.Name, coding is null ? plain : encoded, (connection, token) => UploadAsync(connection, coding, token));
     }
 
-    /// <summary>Returns whether the body can be sent again, once it can: over HTTP/2 an answer may overtake the upload.</summary>
-    public async ValueTask<bool> SettleAsync(EncodedContent sent, CancellationToken cancellationToken)
+    public bool TryRecall() => _spool.TryRecall(_canRepeat);
+
+    /// <summary>What an outer retry must send: the spool, if it has bytes that the content may not give again.</summary>
+    public HttpContent ForRetry()
     {
-        if (sent.Upload is not { } upload)
-        {
-            return true;
-        }
-
-        if (_canRepeat)
-        {
-            await upload.WaitAsync(cancellationToken).ConfigureAwait(false);
-        }
-
-        return _canRepeat;
+        var mayBeDrained = IsQueue || !(_canRepeat || _content is JsonContent);
+        return IsUnsent || (mayBeDrained && _spool.Lengths is not null) ? Encode(null) : _content;
     }
 
-    public void Dispose() => _head?.Abandon();
-
-    private EncodedContent FromMemory(ReadOnlyMemory<byte> bytes, RequestCoding? coding) =>
-        new(_content, coding?.Name, bytes.Length, (connection, async, token) => connection.WriteAsync(bytes, async, token).AsTask());
-
-    private Task CopyToAsync(Stream destination, bool isReplay, bool async, CancellationToken cancellationToken) =>
-        _head?.TryTake() == true ? _head.ResumeAsync(destination, cancellationToken)
-        : _json?.CopyToAsync(destination, isReplay, async, cancellationToken) ?? _content.CopyToAsync(destination, async, cancellationToken);
-
-    private async Task CompressAsync(Stream connection, DeflaterOptions options, bool isReplay, bool async, CancellationToken cancellationToken)
+    /// <summary>Ends the call. The content is then no longer in use, unless it is unsent or .NET would let it run on too.</summary>
+    public Task EndAsync(bool mayRunOn, CancellationToken token)
     {
-        var declared = _content.Headers.ContentLength;
-        var upload = new UploadStream(connection, options, isLive: declared is null, async, cancellationToken);
+        if (Interlocked.Decrement(ref _users) > 0 || !_writing.IsValueCreated || _spool.HasEnded)
+        {
+            return Task.CompletedTask;
+        }
+
+        if (IsUnsent)
+        {
+            _spool.IsPaused = true;
+            _stop.CancelAfter(RetryPatience);
+            return Task.CompletedTask;
+        }
+
+        Stop();
+        return mayRunOn ? Task.CompletedTask : JoinAsync(_writing.Value.Unwrap(), _spool.WasOpened || IsStored ? default : token);
+    }
+
+    /// <summary>For a StreamContent, this tells whether the stream can seek. Asking for the stream would change the content.</summary>
+    [UnsafeAccessor(UnsafeAccessorKind.Method)]
+    private static extern bool TryComputeLength(HttpContent content, out long length);
+
+    /// <summary>Flushes before each read, since a live body may wait for the server.</summary>
+    private static async Task CopyLiveAsync(Stream source, Stream destination, CancellationToken token)
+    {
+        var buffer = new byte[16 * 1024];
+        for (var count = 1; count > 0;)
+        {
+            await destination.FlushAsync(token).ConfigureAwait(false);
+            count = await source.ReadAsync(buffer, token).ConfigureAwait(false);
+            await destination.WriteAsync(buffer.AsMemory(0, count), token).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>Send waits by blocking, so that it goes on in the caller's thread.</summary>
+    private Task JoinAsync(Task task, CancellationToken token)
+    {
+        if (!_async)
+        {
+            Task.WaitAny([task], token);
+        }
+
+        return task.WaitAsync(token);
+    }
+
+    private void Stop()
+    {
+        if (!_spool.HasEnded)
+        {
+            _stop.Cancel();
+        }
+    }
+
+    private Task<Task> Start()
+    {
+        // Other content may block, on its source or on a full spool, and so cannot have the caller's thread.
+        var neverBlocks = (IsStored && _length <= Spool.Capacity / 2) || (_async && _content is JsonContent);
+        var thread = _async ? TaskCreationOptions.None : TaskCreationOptions.LongRunning;
+        return neverBlocks ? Task.FromResult(FillAsync()) : Task.Factory.StartNew(FillAsync, default, thread, TaskScheduler.Default);
+    }
+
+    private Task FillAsync() => _spool.EndAfterAsync(new UploadStream(_spool, _coding.Options, !IsStored, _stop.Token).CompressAsync(SerializeAsync, _length));
+
+    private Task SerializeAsync(Stream destination, CancellationToken token)
+    {
+        if (_async)
+        {
+            return _content.CopyToAsync(destination, token);
+        }
+
+        _content.CopyTo(destination, null, token);
+        return Task.CompletedTask;
+    }
+
+    private async Task UploadAsync(Stream connection, RequestCoding? coding, CancellationToken token)
+    {
+        Interlocked.Increment(ref _users);
         try
         {
-            await CopyToAsync(upload, isReplay, async, cancellationToken).ConfigureAwait(false);
-            BodyHead.CheckLength(declared, upload.Total);
-            await upload.FinishAsync().ConfigureAwait(false);
+            _stop.CancelAfter(Timeout.InfiniteTimeSpan);
+            var writing = _writing.Value;
+            using var spooled = _spool.TryOpen();
+            if (spooled is null && !_spool.HasReader)
+            {
+                // A redirect or a retry must serialize the content anew, as it would without us.
+                Stop();
+                await JoinAsync(writing.Unwrap(), token).ConfigureAwait(false);
+            }
+
+            var isEncoded = spooled is not null && coding == _coding;
+            using var source = isEncoded || spooled is null ? spooled : _coding.Decode(spooled);
+            Func<Stream, CancellationToken, Task> write = spooled switch
+            {
+                null => SerializeAsync,
+                MemoryStream => source!.CopyToAsync,
+                _ => (destination, stop) => CopyLiveAsync(source!, destination, stop),
+            };
+            var sending = isEncoded || coding is null ? write(connection, token) : new UploadStream(connection, coding.Options, !IsStored, token).CompressAsync(write, _length);
+            await sending.ConfigureAwait(false);
         }
         finally
         {
-            await upload.ReleaseAsync().ConfigureAwait(false);
+            if (Interlocked.Decrement(ref _users) == 0)
+            {
+                Stop();
+            }
         }
     }
 }

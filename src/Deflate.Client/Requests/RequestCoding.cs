@@ -2,8 +2,8 @@ using Deflate.Engine;
 
 namespace Deflate.Client.Requests;
 
-/// <summary>A coding that a request can be sent in.</summary>
-/// <param name="Name">The value for Content-Encoding.</param>
-/// <param name="Options">How to compress.</param>
-/// <param name="MinimumSize">Bodies of fewer bytes are sent as they are.</param>
-internal sealed record RequestCoding(string Name, DeflaterOptions Options, int MinimumSize);
+/// <summary>A coding that a request can be sent in, if it has <paramref name="MinimumSize"/> bytes or more.</summary>
+internal sealed record RequestCoding(string Name, DeflaterOptions Options, int MinimumSize)
+{
+    public Stream Decode(Stream encoded) => new InflaterStream(encoded, new() { Format = Options.Format, Dictionary = Options.Dictionary });
+}

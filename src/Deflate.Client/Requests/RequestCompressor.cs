@@ -4,7 +4,7 @@ using Deflate.Shared;
 
 namespace Deflate.Client.Requests;
 
-/// <summary>Sends a request compressed, and after each 415 again in a plainer coding (RFC 9110 §12.5.3).</summary>
+/// <summary>Sends a request compressed, and after each refusal again in a plainer coding (RFC 9110 §12.5.3).</summary>
 internal sealed class RequestCompressor
 {
     // Under this, the saving is less than a packet and no round trip gets shorter.
@@ -20,10 +20,11 @@ internal sealed class RequestCompressor
     private readonly List<RequestCoding> _codings;
     private readonly MediaTypeFilter _mediaTypes;
     private readonly RefusalMemory _memory;
+    private readonly TimeProvider _time;
 
     public RequestCompressor(PresetDictionary? dictionary, int level, MediaTypeFilter mediaTypes, TimeProvider time)
     {
-        (_mediaTypes, _memory) = (mediaTypes, new RefusalMemory(time));
+        (_mediaTypes, _memory, _time) = (mediaTypes, new RefusalMemory(time), time);
         _codings =
         [
             new(CodingNames.Gzip, new() { Format = DeflateFormat.Gzip, Level = level }, MinimumSize),
@@ -43,46 +44,8 @@ internal sealed class RequestCompressor
         }
 
         var choice = _memory.Recall(server);
-        return choice == _codings.Count || content.Headers.ContentLength < _codings[choice].MinimumSize
-            ? send()
-            : NegotiateAsync(request, choice, send, async, cancellationToken);
-    }
-
-    private static async Task<HttpResponseMessage> SendWithAsync(HttpRequestMessage request, HttpContent content, Func<Task<HttpResponseMessage>> send)
-    {
-        var (original, isChunked) = (request.Content, request.Headers.TransferEncodingChunked);
-        var mayStillBeSent = false;
-        request.Content = content;
-        try
-        {
-            var response = await send().ConfigureAwait(false);
-
-            // Over HTTP/2, a server that skips 100 Continue can answer before the connection has picked up the content.
-            mayStillBeSent = response is { IsSuccessStatusCode: true, Version.Major: > 1 } && content is EncodedContent { Upload: null };
-            return response;
-        }
-        finally
-        {
-            // An outer handler may send the request again. A redirect that turned it into a GET has taken the content off.
-            if (request.Content is not null && !mayStillBeSent)
-            {
-                (request.Content, request.Headers.TransferEncodingChunked) = (original, isChunked);
-            }
-        }
-    }
-
-    /// <summary>After any failure the content may be sent again, by us or by a retry, and must not then be in use still.</summary>
-    private static async ValueTask<bool> SettleAsync(RequestBody body, HttpContent sent, HttpResponseMessage response, CancellationToken cancellationToken)
-    {
-        try
-        {
-            return !response.IsSuccessStatusCode && sent is EncodedContent encoded && await body.SettleAsync(encoded, cancellationToken).ConfigureAwait(false);
-        }
-        catch (OperationCanceledException)
-        {
-            response.Dispose();
-            throw;
-        }
+        var isPlain = choice == _codings.Count || content.Headers.ContentLength < _codings[choice].MinimumSize;
+        return isPlain ? send() : ExchangeAsync(request, new RequestBody(content, _codings[choice], async), choice, send, cancellationToken);
     }
 
     // HTTP/1.0 has no way to send a body of unknown length.
@@ -91,30 +54,61 @@ internal sealed class RequestCompressor
         && content.Headers.NonValidated.TryGetValues("Content-Type", out var type) && _mediaTypes.Allows(type.ToString())
         && !BindingHeaders.Any(name => content.Headers.NonValidated.Contains(name) || request.Headers.NonValidated.Contains(name));
 
-    private async Task<HttpResponseMessage> NegotiateAsync(
-        HttpRequestMessage request, int firstChoice, Func<Task<HttpResponseMessage>> send, bool async, CancellationToken cancellationToken)
+    private async Task<HttpResponseMessage> ExchangeAsync(
+        HttpRequestMessage request, RequestBody body, int choice, Func<Task<HttpResponseMessage>> send, CancellationToken cancellationToken)
     {
-        var server = request.RequestUri!;
-        using var body = await RequestBody.OpenAsync(request.Content!, async, cancellationToken).ConfigureAwait(false);
+        var (content, isChunked) = (request.Content!, request.Headers.TransferEncodingChunked);
+        HttpResponseMessage? response = null;
+        try
+        {
+            await body.ReadAheadAsync(_time, cancellationToken).ConfigureAwait(false);
+            return response = await NegotiateAsync(request, body, choice, send).ConfigureAwait(false);
+        }
+        finally
+        {
+            var succeeded = response is { IsSuccessStatusCode: true };
+            var mayRunOn = (response?.Version ?? request.Version).Major > 1 && StandIn.IsDuplex(content);
+
+            // A server that skips 100 Continue can answer before the connection has picked up the content.
+            var isStillNeeded = mayRunOn && succeeded && request.Headers.ExpectContinue == true;
+
+            // An outer handler may send the request again. A redirect that turned it into a GET has taken the content off.
+            if (request.Content is not null && !isStillNeeded)
+            {
+                (request.Content, request.Headers.TransferEncodingChunked) = (succeeded ? content : body.ForRetry(), isChunked);
+            }
+
+            await body.EndAsync(mayRunOn, cancellationToken).ConfigureAwait(false);
+        }
+    }
+
+    private async Task<HttpResponseMessage> NegotiateAsync(HttpRequestMessage request, RequestBody body, int firstChoice, Func<Task<HttpResponseMessage>> send)
+    {
+        var (server, method, plainLength) = (request.RequestUri!, request.Method, request.Content!.Headers.ContentLength);
+        var headers = request.Headers.NonValidated.Select(header => (header.Key, Value: header.Value.ToArray())).ToArray();
         for (var choice = firstChoice; ;)
         {
-            var content = body.Encode(choice < _codings.Count ? _codings[choice] : null);
-            var isEncoded = content.Headers.ContentEncoding.Count > 0;
+            var sent = (request.Content = body.Encode(_codings.ElementAtOrDefault(choice))).Headers;
+            var (isEncoded, lostLength) = (sent.ContentEncoding.Count > 0, plainLength is not null && sent.ContentLength is null);
             HttpResponseMessage response;
             try
             {
-                response = await SendWithAsync(request, content, send).ConfigureAwait(false);
+                response = await send().ConfigureAwait(false);
             }
-            catch (HttpRequestException) when (body.HasChanged)
+            catch (HttpRequestException) when (isEncoded && body.WasUnderWay)
             {
-                _memory.Remember(server, choice);
+                // A server that refuses and closes is never heard. It may also have acted, so only later requests go plain.
+                _memory.Remember(server, _codings.Count);
                 throw;
             }
 
-            var canResend = await SettleAsync(body, content, response, cancellationToken).ConfigureAwait(false);
-            if (response.StatusCode != HttpStatusCode.UnsupportedMediaType || request.Content is null)
+            var isUnsupported = response.StatusCode == HttpStatusCode.UnsupportedMediaType;
+            var isRefused = isUnsupported || (response.StatusCode == HttpStatusCode.LengthRequired && lostLength);
+            var hadBody = (response.RequestMessage ?? request).Content is not null;
+            if (!(isRefused && isEncoded && hadBody))
             {
-                if (choice != firstChoice)
+                // A 415 to a plain body is about its type, and says nothing of codings.
+                if (choice != firstChoice && !isUnsupported)
                 {
                     _memory.Remember(server, choice);
                 }
@@ -122,20 +116,18 @@ internal sealed class RequestCompressor
                 return response;
             }
 
-            // A 415 to a plain body is about its type, and says nothing of codings.
-            if (!isEncoded)
-            {
-                return response;
-            }
-
-            choice = NextChoice(choice, response);
-            if (!canResend)
+            choice = isUnsupported ? NextChoice(choice, response) : _codings.Count;
+            if (!body.TryRecall())
             {
                 _memory.Remember(server, choice);
                 return response;
             }
 
+            // Start over as the caller did. Sent to where a redirect led, the request would get this server's credentials from inner handlers.
             response.Dispose();
+            (request.RequestUri, request.Method) = (server, method);
+            request.Headers.Clear();
+            Array.ForEach(headers, header => request.Headers.TryAddWithoutValidation(header.Key, header.Value));
         }
     }
 

@@ -1,4 +1,4 @@
-using System.Net.Http.Headers;
+using System.Net;
 using Deflate.Shared;
 
 namespace Deflate.Client.Responses;
@@ -9,27 +9,37 @@ internal readonly struct CodingOffer : IDisposable
 {
     public const string AcceptEncoding = "Accept-Encoding";
 
-    private readonly HttpRequestHeaders? _headers;
+    // .NET 11 has this value, and on .NET 10 it is a spare bit of DecompressionMethods.All.
+    private const DecompressionMethods Zstandard = (DecompressionMethods)8;
+
+    private static readonly HttpRequestOptionsKey<bool> Mark = new("Deflate.CodingOffer");
+
+    private readonly HttpRequestMessage? _request;
     private readonly bool _namesDictionary;
 
-    public CodingOffer(HttpRequestHeaders headers, PresetDictionary? dictionary)
+    public CodingOffer(HttpRequestMessage request, PresetDictionary? dictionary, DecompressionMethods automatic)
     {
-        _headers = headers;
-        _namesDictionary = dictionary is not null && !headers.NonValidated.Contains(CodingNames.AvailableDictionaryHeader)
-            && headers.TryAddWithoutValidation(CodingNames.AvailableDictionaryHeader, dictionary.Hash);
+        _request = request;
+        _namesDictionary = dictionary is not null && !request.Headers.NonValidated.Contains(CodingNames.AvailableDictionaryHeader)
+            && request.Headers.TryAddWithoutValidation(CodingNames.AvailableDictionaryHeader, dictionary.Hash);
 
-        const string Usual = $"{CodingNames.Gzip}, {CodingNames.Deflate}";
-        headers.TryAddWithoutValidation(AcceptEncoding, _namesDictionary ? $"{CodingNames.DeflateDict}, {Usual}" : Usual);
+        // .NET appends its own codings if they are missing, and by then an inner handler may have signed the header.
+        var brotli = automatic.HasFlag(DecompressionMethods.Brotli) ? ", br" : "";
+        var zstd = automatic.HasFlag(Zstandard) && Enum.IsDefined(Zstandard) ? ", zstd" : "";
+        var preset = _namesDictionary ? $"{CodingNames.DeflateDict}, " : "";
+        request.Headers.TryAddWithoutValidation(AcceptEncoding, $"{preset}{CodingNames.Gzip}, {CodingNames.Deflate}{brotli}{zstd}");
+        request.Options.Set(Mark, true);
     }
 
-    public bool IsMade => _headers is not null;
+    public static bool IsOn(HttpRequestMessage request) => request.Options.TryGetValue(Mark, out _);
 
     public void Dispose()
     {
-        _headers?.Remove(AcceptEncoding);
+        _request?.Headers.Remove(AcceptEncoding);
+        _request?.Options.Remove(Mark.Key, out _);
         if (_namesDictionary)
         {
-            _headers!.Remove(CodingNames.AvailableDictionaryHeader);
+            _request!.Headers.Remove(CodingNames.AvailableDictionaryHeader);
         }
     }
 }

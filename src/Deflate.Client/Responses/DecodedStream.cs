@@ -3,8 +3,8 @@ using Deflate.Shared;
 
 namespace Deflate.Client.Responses;
 
-/// <summary>A response's body, decoded as it is read and held to a limit. It owns the encoded stream.</summary>
-internal sealed class DecodedStream(Stream encoded, IReadOnlyList<InflaterOptions> layers, long limit) : ReadOnlyStream
+/// <summary>A response's body, decoded as it is read and held to a limit. It owns the encoded content.</summary>
+internal sealed class DecodedStream(HttpContent content, Stream encoded, IReadOnlyList<InflaterOptions> layers, long limit) : ReadOnlyStream
 {
     private readonly Stream _decoded = layers.Aggregate(encoded, (below, options) => new InflaterStream(below, options));
     private long _total;
@@ -44,6 +44,7 @@ internal sealed class DecodedStream(Stream encoded, IReadOnlyList<InflaterOption
         if (disposing)
         {
             _decoded.Dispose();
+            content.Dispose();
         }
 
         base.Dispose(disposing);

@@ -19,42 +19,58 @@ internal sealed class ResponseDecoder(PresetDictionary? dictionary, long? limit)
         dictionary is null ? null : new() { Format = DeflateFormat.Zlib, Dictionary = dictionary.Bytes, MaxOutputLength = limit };
 
     /// <summary>A range or a HEAD is about the plain bytes, and a browser's fetch negotiates and decodes by itself.</summary>
-    public CodingOffer Offer(HttpRequestMessage request)
+    public CodingOffer Offer(HttpRequestMessage request, HttpMessageHandler? next)
     {
         var headers = request.Headers.NonValidated;
         var isLeftAlone = headers.Contains(CodingOffer.AcceptEncoding) || headers.Contains("Range")
             || request.Method == HttpMethod.Head || request.Method == HttpMethod.Connect || OperatingSystem.IsBrowser();
-        return isLeftAlone ? default : new CodingOffer(request.Headers, dictionary);
+        return isLeftAlone ? default : new CodingOffer(request, dictionary, Automatic(next));
     }
 
-    /// <param name="response">The answer to a request that had the <see cref="Offer"/>.</param>
-    /// <param name="source">The handler that it came from.</param>
-    public void Decode(HttpResponseMessage response, HttpMessageHandler? source)
+    /// <summary>Decodes the response if we asked for its coding, and holds it to the limit whoever decodes it.</summary>
+    public async Task DecodeAsync(HttpRequestMessage request, HttpResponseMessage response, HttpMessageHandler? next, CancellationToken cancellationToken)
     {
-        if (response.StatusCode is < HttpStatusCode.OK or HttpStatusCode.NoContent or HttpStatusCode.PartialContent or HttpStatusCode.NotModified)
+        var (content, status) = (response.Content, response.StatusCode);
+        var hasBody = status is >= HttpStatusCode.OK and not (HttpStatusCode.NoContent or HttpStatusCode.NotModified) && request.Method != HttpMethod.Connect;
+        var layers = CodingOffer.IsOn(request) && status != HttpStatusCode.PartialContent ? FindLayers(content) : [];
+
+        // AutomaticDecompression gets to a response first and has no limit. Its only trace is a missing length.
+        var needsLimit = limit is not null && Automatic(next) != DecompressionMethods.None && content.Headers.ContentLength is null;
+        if (!hasBody || (layers.Count == 0 && !needsLimit))
         {
             return;
         }
 
-        var content = response.Content;
-        if (FindLayers(content) is { } layers && (layers.Count > 0 || (limit is not null && MayBeDecoded(content, source))))
+        // Content has one stream for all. If an inner handler has read or closed it, the bytes are still in the content's buffer.
+        var stream = await content.ReadAsStreamAsync(cancellationToken).ConfigureAwait(false);
+        if (stream is { CanRead: false } or { CanSeek: true, Position: > 0 })
         {
-            response.Content = new DecodedContent(content, layers, limit ?? long.MaxValue);
+            stream = new MemoryStream(await content.ReadAsByteArrayAsync(cancellationToken).ConfigureAwait(false));
+        }
+
+        response.Content = new StreamContent(new DecodedStream(content, stream, layers, limit ?? long.MaxValue));
+        foreach (var (name, values) in content.Headers.NonValidated)
+        {
+            response.Content.Headers.TryAddWithoutValidation(name, values);
+        }
+
+        response.Content.Headers.Remove("Content-Length");
+        if (layers.Count > 0)
+        {
+            response.Content.Headers.Remove("Content-Encoding");
         }
     }
 
-    /// <summary>AutomaticDecompression gets to a response first and has no limit, so ours is applied to what it gives.</summary>
-    private static bool MayBeDecoded(HttpContent content, HttpMessageHandler? source) => source switch
+    private static DecompressionMethods Automatic(HttpMessageHandler? handler) => handler switch
     {
-        DelegatingHandler outer => MayBeDecoded(content, outer.InnerHandler),
-        SocketsHttpHandler { AutomaticDecompression: not DecompressionMethods.None }
-            or HttpClientHandler { SupportsAutomaticDecompression: true, AutomaticDecompression: not DecompressionMethods.None } =>
-            content.Headers.ContentLength is null,
-        _ => false,
+        DelegatingHandler outer => Automatic(outer.InnerHandler),
+        SocketsHttpHandler sockets => sockets.AutomaticDecompression,
+        HttpClientHandler { SupportsAutomaticDecompression: true } client => client.AutomaticDecompression,
+        _ => DecompressionMethods.None,
     };
 
-    /// <summary>How to undo each coding, the last applied first; null if any of them is not ours to undo.</summary>
-    private List<InflaterOptions>? FindLayers(HttpContent content)
+    /// <summary>How to undo each coding, the last applied first; empty if any of them is not ours to undo.</summary>
+    private List<InflaterOptions> FindLayers(HttpContent content)
     {
         List<InflaterOptions> layers = [];
         var header = content.Headers.NonValidated.TryGetValues("Content-Encoding", out var values) ? values.ToString() : null;
@@ -71,7 +87,7 @@ internal sealed class ResponseDecoder(PresetDictionary? dictionary, long? limit)
                 : null;
             if (options is null || layers.Count == MaxCodings)
             {
-                return null;
+                return [];
             }
 
             layers.Insert(0, options);

@@ -7,13 +7,23 @@ namespace Deflate.Client.Tests.Support;
 
 internal static class Bodies
 {
+    /// <summary>This much <see cref="Noise"/> outgrows the handler's buffer even when compressed.</summary>
+    public const int BeyondCapacity = 6_000_000;
+
+    /// <summary>Letters and digits at random.</summary>
+    public static string Noise { get; } = new Random(1).GetString("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789", BeyondCapacity + 1000);
+
+    public static string Prose { get; } = string.Join(' ', new Random(2).GetItems(["order", "awaiting", "shipment", "paid", "seven", "days"], 200_000));
+
+    /// <summary>JSON that is streamed.</summary>
+    public static string Library { get; } = $"[\"{Noise}\"]";
+
     /// <summary>Under the minimum size for gzip, and over that for a dictionary.</summary>
     public static string Message { get; } = Orders(900, 4);
 
-    /// <summary>Sent in one piece.</summary>
     public static string Page { get; } = Orders(0, 100);
 
-    /// <summary>Streamed.</summary>
+    /// <summary>Several of the encoder's windows.</summary>
     public static string Book { get; } = Orders(0, 8_000);
 
     public static byte[] Dictionary { get; } = Encoding.UTF8.GetBytes(Orders(100, 50));
@@ -36,6 +46,12 @@ internal static class Bodies
             _ => throw new ArgumentException(kind),
         };
         content.Headers.ContentType = new("application/json");
+        return content;
+    }
+
+    public static HttpContent AsText(this HttpContent content)
+    {
+        content.Headers.ContentType = new("text/plain");
         return content;
     }
 

@@ -1,11 +1,12 @@
 namespace Deflate.Client.Tests.Support;
 
-/// <summary>Text of undeclared length, from a callback.</summary>
+/// <summary>A caller's own type of content: text from a callback.</summary>
 internal sealed class PushContent : HttpContent
 {
     private readonly Func<Stream, Task> _write;
+    private readonly long? _length;
 
-    public PushContent(Func<Stream, Task> write) => (_write, Headers.ContentType) = (write, new("text/plain"));
+    public PushContent(Func<Stream, Task> write, long? length = null) => (_write, _length, Headers.ContentType) = (write, length, new("text/plain"));
 
     protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) => _write(stream);
 
@@ -13,7 +14,7 @@ internal sealed class PushContent : HttpContent
 
     protected override bool TryComputeLength(out long length)
     {
-        length = 0;
-        return false;
+        length = _length ?? 0;
+        return _length is not null;
     }
 }

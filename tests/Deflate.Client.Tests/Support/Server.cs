@@ -43,8 +43,11 @@ internal sealed class Server : IAsyncDisposable
         return server;
     }
 
+    public static SocketsHttpHandler Primary(DecompressionMethods automatic = DecompressionMethods.None) =>
+        new() { UseProxy = false, AutomaticDecompression = automatic, Expect100ContinueTimeout = Patience };
+
     /// <summary>Answers with these bytes, said to be in this coding.</summary>
-    public static RequestDelegate Answer(byte[] wire, string coding) => async context =>
+    public static RequestDelegate Answer(byte[] wire, string? coding) => async context =>
     {
         (context.Response.ContentType, context.Response.Headers.ContentEncoding) = ("text/plain; charset=utf-8", coding);
         await context.Response.Body.WriteAsync(wire);
@@ -80,12 +83,16 @@ internal sealed class Server : IAsyncDisposable
     public HttpClient Client(DeflateClientOptions? options = null, DecompressionMethods automatic = DecompressionMethods.None) =>
         Client(new DeflateHandler(options), automatic);
 
-    public HttpClient Client(DeflateHandler handler, DecompressionMethods automatic = DecompressionMethods.None)
+    public HttpClient Client(DeflateHandler handler, DecompressionMethods automatic = DecompressionMethods.None) => Client(Primary(automatic), handler);
+
+    public HttpClient Client(HttpMessageHandler primary, params DelegatingHandler[] handlers)
     {
-        handler.InnerHandler = new SocketsHttpHandler { UseProxy = false, AutomaticDecompression = automatic, Expect100ContinueTimeout = Patience };
-        _clients.Add(new HttpClient(handler) { BaseAddress = Url, Timeout = Patience });
+        _clients.Add(new HttpClient(Relay.Chain(primary, handlers)) { BaseAddress = Url, Timeout = Patience });
         return _clients[^1];
     }
+
+    public IHttpClientBuilder Register(IServiceCollection services, string name) =>
+        services.AddHttpClient(name, client => (client.BaseAddress, client.Timeout) = (Url, Patience)).ConfigurePrimaryHttpMessageHandler(() => Primary());
 
     /// <summary>A GET or, with content, a POST, in the server's mode.</summary>
     public HttpRequestMessage Request(HttpContent? content = null, string path = "/") => new(content is null ? HttpMethod.Get : HttpMethod.Post, path)

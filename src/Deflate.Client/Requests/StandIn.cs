@@ -1,0 +1,75 @@
+using System.Net;
+
+namespace Deflate.Client.Requests;
+
+/// <summary>Takes the place of the caller's content while a request is sent, with its headers and other bytes.</summary>
+/// <remarks>
+/// Others judge content by its type. Over HTTP/2, .NET takes an unknown type for duplex and lets it write on after
+/// the response. It waits for its own types. Hedging refuses a StreamContent. So a stand-in is of the original's family.
+/// </remarks>
+internal sealed class StandIn(HttpContent original, Func<Stream, CancellationToken, Task> write) : HttpContent
+{
+    public static bool IsDuplex(HttpContent content) => content is not (ByteArrayContent or ReadOnlyMemoryContent or StreamContent or MultipartContent);
+
+    public static HttpContent For(HttpContent original, string? coding, long? length, Func<Stream, CancellationToken, Task> write)
+    {
+        HttpContent content = new StandIn(original, write);
+        if (!IsDuplex(original))
+        {
+            content = original is StreamContent ? new AsStream(content) : new AsBytes(content);
+        }
+
+        foreach (var (name, values) in original.Headers.NonValidated)
+        {
+            content.Headers.TryAddWithoutValidation(name, values);
+        }
+
+        content.Headers.ContentLength = length;
+        if (coding is not null)
+        {
+            content.Headers.ContentEncoding.Add(coding);
+        }
+
+        return content;
+    }
+
+    protected override void SerializeToStream(Stream stream, TransportContext? context, CancellationToken cancellationToken) => write(stream, cancellationToken).GetAwaiter().GetResult();
+
+    protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context) => write(stream, CancellationToken.None);
+
+    protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context, CancellationToken cancellationToken) => write(stream, cancellationToken);
+
+    protected override bool TryComputeLength(out long length)
+    {
+        length = 0;
+        return false;
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        original.Dispose();
+        base.Dispose(disposing);
+    }
+
+    private sealed class AsBytes(HttpContent inner) : ByteArrayContent([])
+    {
+        protected override void SerializeToStream(Stream stream, TransportContext? context, CancellationToken cancellationToken) => inner.CopyTo(stream, context, cancellationToken);
+
+        protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context, CancellationToken cancellationToken) => inner.CopyToAsync(stream, cancellationToken);
+
+        protected override Stream CreateContentReadStream(CancellationToken cancellationToken) => inner.ReadAsStream(cancellationToken);
+
+        protected override Task<Stream> CreateContentReadStreamAsync() => inner.ReadAsStreamAsync();
+    }
+
+    private sealed class AsStream(HttpContent inner) : StreamContent(Stream.Null)
+    {
+        protected override void SerializeToStream(Stream stream, TransportContext? context, CancellationToken cancellationToken) => inner.CopyTo(stream, context, cancellationToken);
+
+        protected override Task SerializeToStreamAsync(Stream stream, TransportContext? context, CancellationToken cancellationToken) => inner.CopyToAsync(stream, cancellationToken);
+
+        protected override Stream CreateContentReadStream(CancellationToken cancellationToken) => inner.ReadAsStream(cancellationToken);
+
+        protected override Task<Stream> CreateContentReadStreamAsync() => inner.ReadAsStreamAsync();
+    }
+}
