@@ -151,6 +151,22 @@ public sealed class OwnershipTests
         Assert.Equal(Bodies.Book, await server.TextAsync(client, Bodies.Content(Bodies.Book, "forward")));
     }
 
+    [Fact]
+    public async Task Failed_RequestIsDisposed_SoIsTheCallersContent()
+    {
+        await using var server = await Server.StartAsync(context => Server.Fail(context, 503));
+        foreach (var kind in new[] { "string", "json", "seekable", "forward", "custom" })
+        {
+            var content = Bodies.Content(Bodies.Page, kind);
+            using (var request = server.Request(content))
+            {
+                (await server.Client(Compress).SendAsync(request)).Dispose();
+            }
+
+            await Assert.ThrowsAsync<ObjectDisposedException>(() => content.CopyToAsync(Stream.Null));
+        }
+    }
+
     private static SocketsHttpHandler FailsOnce()
     {
         var calls = 0;

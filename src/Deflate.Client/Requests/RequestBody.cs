@@ -56,7 +56,8 @@ internal sealed class RequestBody
             await WaitAsync(_spool.Filled, IsStored ? Timeout.InfiniteTimeSpan : AwaitPatience).ConfigureAwait(false);
         }
 
-        Task WaitAsync(Task task, TimeSpan patience) => JoinAsync(Task.WhenAny(_spool.Filled, task.WaitAsync(patience, time, token)), token);
+        Task WaitAsync(Task task, TimeSpan patience) =>
+            _spool.Filled.IsCompleted ? Task.CompletedTask : JoinAsync(Task.WhenAny(_spool.Filled, task, Task.Delay(patience, time, token)), token);
     }
 
     /// <summary>The content to send: in <paramref name="coding"/>, unless that is null or would not pay.</summary>
@@ -87,8 +88,7 @@ internal sealed class RequestBody
 
         if (IsUnsent)
         {
-            _spool.IsPaused = true;
-            _stop.CancelAfter(RetryPatience);
+            _ = AwaitRetryAsync();
             return Task.CompletedTask;
         }
 
@@ -131,6 +131,16 @@ internal sealed class RequestBody
         }
     }
 
+    private async Task AwaitRetryAsync()
+    {
+        _spool.IsPaused = true;
+        await Task.Delay(RetryPatience).ConfigureAwait(false);
+        if (!_spool.WasOpened)
+        {
+            Stop();
+        }
+    }
+
     private Task<Task> Start()
     {
         // Other content may block, on its source or on a full spool, and so cannot have the caller's thread.
@@ -157,7 +167,6 @@ internal sealed class RequestBody
         Interlocked.Increment(ref _users);
         try
         {
-            _stop.CancelAfter(Timeout.InfiniteTimeSpan);
             var writing = _writing.Value;
             using var spooled = _spool.TryOpen();
             if (spooled is null && !_spool.HasReader)

@@ -57,7 +57,7 @@ internal sealed class Spool(CancellationToken stop) : WriteOnlyStream
         lock (_gate)
         {
             var isUnavailable = _isSpent || HasReader || stop.IsCancellationRequested || (HasFailed && WasOpened);
-            (WasOpened, IsPaused) = (true, false);
+            WasOpened = true;
             Wake();
             if (Lengths is not null)
             {
@@ -107,7 +107,7 @@ internal sealed class Spool(CancellationToken stop) : WriteOnlyStream
             var needed = _count + buffer.Length;
             _isFull = needed > (_isSpent ? Window : Capacity);
             Wake();
-            if (_isFull || IsPaused)
+            if (_isFull || (IsPaused && !WasOpened))
             {
                 return _change.Task;
             }

@@ -60,6 +60,12 @@ internal sealed class StandIn(HttpContent original, Func<Stream, CancellationTok
         protected override Stream CreateContentReadStream(CancellationToken cancellationToken) => inner.ReadAsStream(cancellationToken);
 
         protected override Task<Stream> CreateContentReadStreamAsync() => inner.ReadAsStreamAsync();
+
+        protected override void Dispose(bool disposing)
+        {
+            inner.Dispose();
+            base.Dispose(disposing);
+        }
     }
 
     private sealed class AsStream(HttpContent inner) : StreamContent(Stream.Null)
@@ -71,5 +77,11 @@ internal sealed class StandIn(HttpContent original, Func<Stream, CancellationTok
         protected override Stream CreateContentReadStream(CancellationToken cancellationToken) => inner.ReadAsStream(cancellationToken);
 
         protected override Task<Stream> CreateContentReadStreamAsync() => inner.ReadAsStreamAsync();
+
+        protected override void Dispose(bool disposing)
+        {
+            inner.Dispose();
+            base.Dispose(disposing);
+        }
     }
 }
