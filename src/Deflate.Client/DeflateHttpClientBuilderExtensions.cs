@@ -15,9 +15,12 @@ public static class DeflateHttpClientBuilderExtensions
         var options = new DeflateClientOptions();
         configure?.Invoke(options);
 
+        // The first filter has the last word on a client's handlers.
+        builder.Services.Remove(PipelineFilter.Service);
+        builder.Services.Insert(0, PipelineFilter.Service);
+
         // The factory renews its handlers every two minutes. The dictionary's index and what servers refused outlive them.
         var settings = new ClientSettings(options, TimeProvider.System);
-        PipelineFilter.AddTo(builder.Services);
         return builder.AddHttpMessageHandler(() => new DeflateHandler(settings) { IsFromFactory = true });
     }
 }

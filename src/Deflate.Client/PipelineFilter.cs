@@ -6,14 +6,7 @@ namespace Deflate.Client;
 /// <summary>Leaves a factory's client one <see cref="DeflateHandler"/>, and decodes beneath all other handlers, as .NET does.</summary>
 internal sealed class PipelineFilter : IHttpMessageHandlerBuilderFilter
 {
-    private static readonly ServiceDescriptor Service = ServiceDescriptor.Singleton<IHttpMessageHandlerBuilderFilter>(new PipelineFilter());
-
-    public static void AddTo(IServiceCollection services)
-    {
-        // The first filter has the last word.
-        services.Remove(Service);
-        services.Insert(0, Service);
-    }
+    public static ServiceDescriptor Service { get; } = ServiceDescriptor.Singleton<IHttpMessageHandlerBuilderFilter>(new PipelineFilter());
 
     public Action<HttpMessageHandlerBuilder> Configure(Action<HttpMessageHandlerBuilder> next) => builder =>
     {

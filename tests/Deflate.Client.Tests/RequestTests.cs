@@ -67,6 +67,18 @@ public sealed class RequestTests
         Assert.Equal(Bodies.Page.Length, server.Arrivals.Single().Length);
     }
 
+    [Theory]
+    [InlineData("string")]
+    [InlineData("forward")]
+    [InlineData("custom")]
+    public async Task Content_BufferedByAnInnerHandler_GetsALength(string kind)
+    {
+        await using var server = await Server.StartAsync(Server.Echo);
+
+        Assert.Equal(Bodies.Library, await server.TextAsync(server.Client(Server.Primary(), new DeflateHandler(Compress), Signer.Handler()), Bodies.Content(Bodies.Library, kind)));
+        Assert.Equal(("gzip", true), (server.Codings.Single(), server.Arrivals.Single().Length is not null));
+    }
+
     [Fact]
     public async Task Content_ByDefaultOrNotSmaller_IsSentAsItIs()
     {

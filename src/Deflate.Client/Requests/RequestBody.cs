@@ -26,7 +26,7 @@ internal sealed class RequestBody
     // The outer task ends when the content gives its thread back, and the inner one when it has ended.
     private readonly Lazy<Task<Task>> _writing;
 
-    // The call, and each upload under way.
+    // The call, and each upload under way. The last to end stops the content.
     private int _users = 1;
 
     public RequestBody(HttpContent content, RequestCoding coding, bool async)

@@ -104,8 +104,8 @@ internal sealed class RequestCompressor
 
             var isUnsupported = response.StatusCode == HttpStatusCode.UnsupportedMediaType;
             var isRefused = isUnsupported || (response.StatusCode == HttpStatusCode.LengthRequired && lostLength);
-            var hadBody = (response.RequestMessage ?? request).Content is not null;
-            if (!(isRefused && isEncoded && hadBody))
+            var isAboutOurBody = isEncoded && (response.RequestMessage ?? request).Content is not null;
+            if (!isRefused || !isAboutOurBody)
             {
                 // A 415 to a plain body is about its type, and says nothing of codings.
                 if (choice != firstChoice && !isUnsupported)

@@ -13,18 +13,24 @@ internal sealed class StandIn(HttpContent original, Func<Stream, CancellationTok
 
     public static HttpContent For(HttpContent original, string? coding, long? length, Func<Stream, CancellationToken, Task> write)
     {
-        HttpContent content = new StandIn(original, write);
-        if (!IsDuplex(original))
+        var standIn = new StandIn(original, write);
+        HttpContent content = original switch
         {
-            content = original is StreamContent ? new AsStream(content) : new AsBytes(content);
-        }
-
+            StreamContent => new AsStream(standIn),
+            _ => IsDuplex(original) ? standIn : new AsBytes(standIn),
+        };
         foreach (var (name, values) in original.Headers.NonValidated)
         {
             content.Headers.TryAddWithoutValidation(name, values);
         }
 
-        content.Headers.ContentLength = length;
+        // Not set to null, so that an inner handler can still give the body a length by buffering it.
+        content.Headers.Remove("Content-Length");
+        if (length is not null)
+        {
+            content.Headers.ContentLength = length;
+        }
+
         if (coding is not null)
         {
             content.Headers.ContentEncoding.Add(coding);
@@ -51,7 +57,7 @@ internal sealed class StandIn(HttpContent original, Func<Stream, CancellationTok
         base.Dispose(disposing);
     }
 
-    private sealed class AsBytes(HttpContent inner) : ByteArrayContent([])
+    private sealed class AsBytes(StandIn inner) : ByteArrayContent([])
     {
         protected override void SerializeToStream(Stream stream, TransportContext? context, CancellationToken cancellationToken) => inner.CopyTo(stream, context, cancellationToken);
 
@@ -60,6 +66,8 @@ internal sealed class StandIn(HttpContent original, Func<Stream, CancellationTok
         protected override Stream CreateContentReadStream(CancellationToken cancellationToken) => inner.ReadAsStream(cancellationToken);
 
         protected override Task<Stream> CreateContentReadStreamAsync() => inner.ReadAsStreamAsync();
+
+        protected override bool TryComputeLength(out long length) => inner.TryComputeLength(out length);
 
         protected override void Dispose(bool disposing)
         {
@@ -68,7 +76,7 @@ internal sealed class StandIn(HttpContent original, Func<Stream, CancellationTok
         }
     }
 
-    private sealed class AsStream(HttpContent inner) : StreamContent(Stream.Null)
+    private sealed class AsStream(StandIn inner) : StreamContent(Stream.Null)
     {
         protected override void SerializeToStream(Stream stream, TransportContext? context, CancellationToken cancellationToken) => inner.CopyTo(stream, context, cancellationToken);
 
@@ -77,6 +85,8 @@ internal sealed class StandIn(HttpContent original, Func<Stream, CancellationTok
         protected override Stream CreateContentReadStream(CancellationToken cancellationToken) => inner.ReadAsStream(cancellationToken);
 
         protected override Task<Stream> CreateContentReadStreamAsync() => inner.ReadAsStreamAsync();
+
+        protected override bool TryComputeLength(out long length) => inner.TryComputeLength(out length);
 
         protected override void Dispose(bool disposing)
         {

@@ -49,15 +49,10 @@ internal sealed class ResponseDecoder(PresetDictionary? dictionary, long? limit)
         }
 
         response.Content = new StreamContent(new DecodedStream(content, stream, layers, limit ?? long.MaxValue));
-        foreach (var (name, values) in content.Headers.NonValidated)
+        string[] outdated = layers.Count > 0 ? ["Content-Length", "Content-Encoding"] : [];
+        foreach (var (name, values) in content.Headers.NonValidated.Where(header => !outdated.Contains(header.Key)))
         {
             response.Content.Headers.TryAddWithoutValidation(name, values);
-        }
-
-        response.Content.Headers.Remove("Content-Length");
-        if (layers.Count > 0)
-        {
-            response.Content.Headers.Remove("Content-Encoding");
         }
     }
 
