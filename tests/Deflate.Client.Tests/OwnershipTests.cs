@@ -141,14 +141,16 @@ public sealed class OwnershipTests
         Assert.Equal(Bodies.Page + (waits ? "!" : ""), await server.TextAsync(server.Client(FailsOnce(), Relay.Retry(), new DeflateHandler(Compress)), content));
     }
 
-    [Fact]
-    public async Task Busy_AnInnerHandlerBufferedAForwardOnlyStream_AnOuterRetryHasIt()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Busy_AnInnerHandlerBufferedAForwardOnlyStream_AnOuterRetryHasIt(bool isBeyondCapacity)
     {
-        var calls = 0;
+        var (calls, json) = (0, isBeyondCapacity ? Bodies.Library : Bodies.Book);
         await using var server = await Server.StartAsync(context => ++calls == 1 ? Server.Fail(context, 503) : Server.Echo(context));
         var client = server.Client(Server.Primary(), Relay.Retry(), new DeflateHandler(Compress), Signer.Handler());
 
-        Assert.Equal(Bodies.Book, await server.TextAsync(client, Bodies.Content(Bodies.Book, "forward")));
+        Assert.Equal(json, await server.TextAsync(client, Bodies.Content(json, "forward")));
     }
 
     [Fact]

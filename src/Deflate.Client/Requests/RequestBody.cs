@@ -71,11 +71,15 @@ internal sealed class RequestBody
 
     public bool TryRecall() => _spool.TryRecall(_canRepeat);
 
-    /// <summary>What an outer retry must send: the spool, if it has bytes that the content may not give again.</summary>
-    public HttpContent ForRetry()
+    /// <summary>What an outer retry must send: our bytes, if the content may not give them again.</summary>
+    public HttpContent ForRetry(HttpContent sent)
     {
         var mayBeDrained = IsQueue || !(_canRepeat || _content is JsonContent);
-        return IsUnsent || (mayBeDrained && _spool.Lengths is not null) ? Encode(null) : _content;
+
+        // Beyond the spool, a body has a length of its own only if an inner handler has buffered it.
+        var isBuffered = sent.Headers.ContentLength is { } length && length != _length;
+        var spare = mayBeDrained && isBuffered ? sent : _content;
+        return IsUnsent || (mayBeDrained && _spool.Lengths is not null) ? Encode(null) : spare;
     }
 
     /// <summary>Ends the call. The content is then no longer in use, unless it is unsent or .NET would let it run on too.</summary>

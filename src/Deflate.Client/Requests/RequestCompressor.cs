@@ -75,7 +75,7 @@ internal sealed class RequestCompressor
             // An outer handler may send the request again. A redirect that turned it into a GET has taken the content off.
             if (request.Content is not null && !isStillNeeded)
             {
-                (request.Content, request.Headers.TransferEncodingChunked) = (succeeded ? content : body.ForRetry(), isChunked);
+                (request.Content, request.Headers.TransferEncodingChunked) = (succeeded ? content : body.ForRetry(request.Content), isChunked);
             }
 
             await body.EndAsync(mayRunOn, cancellationToken).ConfigureAwait(false);
