@@ -9,6 +9,9 @@ namespace Deflate.Middleware;
 /// <summary>How responses are compressed and requests decoded. The values are read and checked once, at start-up.</summary>
 public sealed class DeflateCompressionOptions
 {
+    /// <summary>What <see cref="Level"/> reads as until it is set, and the level of our providers in the stock middleware.</summary>
+    internal const int DefaultLevel = 1;
+
     private readonly List<Func<IServiceProvider, ICompressionProvider>> _providers = [];
     private bool _defaultLevelWasRead;
 
@@ -17,20 +20,20 @@ public sealed class DeflateCompressionOptions
 
     /// <summary>
     /// The level for gzip and deflate, from 0 to 12. Until it is set it reads as 1, and the middleware follows the load:
-    /// 6 while the process has CPU to spare, 1 when it is busy, and 12 for a body that is often repeated.
+    /// 6 while there is CPU to spare, and a fast level when there is not. A body that is often repeated gets 12, or Brotli.
     /// </summary>
     public int Level
     {
         get
         {
             _defaultLevelWasRead = FixedLevel is null;
-            return FixedLevel ?? 1;
+            return FixedLevel ?? DefaultLevel;
         }
 
         set
         {
             // The framework's binder writes back what it has just read, for every property that the configuration leaves out.
-            FixedLevel = _defaultLevelWasRead && value == 1 ? null : value;
+            FixedLevel = _defaultLevelWasRead && value == DefaultLevel ? null : value;
             _defaultLevelWasRead = false;
         }
     }
@@ -90,6 +93,13 @@ public sealed class DeflateCompressionOptions
 
     /// <summary>Which responses stay uncompressed so that their size cannot give away a secret.</summary>
     public BreachPolicy BreachPolicy { get; set; }
+
+    /// <summary>
+    /// Cookies that sign nobody in, as exact names or as a prefix that ends in <c>*</c>. Case matters. They do not count as
+    /// credentials, for the <see cref="BreachPolicy"/> or for the memory of repeated responses. The defaults are the common
+    /// analytics, consent, culture and load-balancer cookies.
+    /// </summary>
+    public IList<string> HarmlessCookies { get; } = [.. Policy.HarmlessCookies.Defaults];
 
     /// <summary>Whether request bodies with a Content-Encoding are decoded. The default is true.</summary>
     public bool DecodeRequests { get; set; } = true;

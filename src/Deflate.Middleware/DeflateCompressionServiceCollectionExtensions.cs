@@ -8,6 +8,7 @@ using Deflate.Middleware.Providers;
 using Deflate.Middleware.Repeats;
 using Deflate.Middleware.Requests;
 using Deflate.Middleware.Responses;
+using Deflate.Middleware.Startup;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.OutputCaching;
@@ -39,6 +40,7 @@ public static class DeflateCompressionServiceCollectionExtensions
         services.TryAddSingleton<MiddlewareUse>();
         services.TryAddSingleton<Telemetry>();
         services.TryAddSingleton<DictionarySet>();
+        services.TryAddSingleton<SpareWork>();
         services.TryAddSingleton<ILevelSource, LoadMonitor>();
         services.TryAddSingleton<RepeatMemory>();
         services.TryAddSingleton<ResponsePolicy>();
@@ -49,6 +51,7 @@ public static class DeflateCompressionServiceCollectionExtensions
             services.AddSingleton<ResponseSettings>();
         }
 
+        services.AddHostedService<WarmUp>();
         RequestServices.Add(services);
         services.TryAddEnumerable(
         [

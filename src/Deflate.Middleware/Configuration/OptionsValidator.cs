@@ -1,4 +1,5 @@
 using Deflate.Middleware.Dictionaries;
+using Deflate.Middleware.Policy;
 using Deflate.Shared;
 using Microsoft.Extensions.Options;
 
@@ -29,6 +30,11 @@ internal sealed class OptionsValidator(IServiceProvider services) : IValidateOpt
         Check(options.MaxRequestRatio is null or >= 1, nameof(options.MaxRequestRatio), options.MaxRequestRatio, "1 or more, or null for no limit");
         CheckMediaTypes(options.MediaTypes, nameof(options.MediaTypes));
         CheckMediaTypes(options.ExcludedMediaTypes, nameof(options.ExcludedMediaTypes));
+
+        foreach (var cookie in options.HarmlessCookies)
+        {
+            Check(HarmlessCookies.IsPattern(cookie), $"An entry of {nameof(options.HarmlessCookies)}", cookie, "a cookie's name, or the start of one followed by *");
+        }
 
         List<string> codings = [CodingNames.Gzip, CodingNames.Deflate];
         foreach (var provider in options.GetProviders(services))

@@ -94,14 +94,17 @@ internal sealed partial class Telemetry
     [LoggerMessage(12, LogLevel.Debug, "The response to {Path} is remembered. {BytesHeld} bytes are now held.", EventName = "ResponseRemembered")]
     public partial void Remembered(PathString path, long bytesHeld);
 
-    [LoggerMessage(13, LogLevel.Debug, "A remembered body went from {Before} to {After} bytes at level 12.", EventName = "ResponseImproved")]
-    public partial void Improved(int before, int after);
+    [LoggerMessage(13, LogLevel.Debug, "A remembered body went from {Before} to {After} bytes ({Coding}, level {Level}).", EventName = "ResponseImproved")]
+    public partial void Improved(int before, int after, string coding, int? level);
 
     [LoggerMessage(14, LogLevel.Warning, "A remembered body could not be improved, and stays as it was.", EventName = "ResponseNotImproved")]
     public partial void NotImproved(Exception exception);
 
-    [LoggerMessage(15, LogLevel.Debug, "The process uses {Percent}% of its CPU, so the level is now {Level}.", EventName = "LevelChanged")]
-    public partial void LevelChanged(int percent, int level);
+    [LoggerMessage(15, LogLevel.Debug, "The process uses {Percent}% of its CPU and the machine is {MachinePercent}% busy, so the level is now {Level}.", EventName = "LevelChanged")]
+    public partial void LevelChanged(int percent, int machinePercent, int level);
+
+    [LoggerMessage(17, LogLevel.Debug, "The code could not be compiled ahead, so the first compressed response will take longer.", EventName = "NotWarmedUp")]
+    public partial void NotWarmedUp(Exception exception);
 
     /// <summary>The stock middleware gives its providers a stream, and nothing of the request.</summary>
     private static object RequestPath(PathString path) => path.HasValue ? path : (object)"an unknown path";

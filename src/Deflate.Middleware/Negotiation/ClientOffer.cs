@@ -12,4 +12,8 @@ internal readonly record struct ClientOffer(StringValues AcceptEncodingHeader, R
     public bool Allows(string id) => id.StartsWith(CodingNames.DeflateDict, StringComparison.Ordinal)
         ? AcceptEncodingHeader.Count == 0 || (id == Dictionary?.Id && AcceptEncoding.Allows(AcceptEncodingHeader, CodingNames.DeflateDict))
         : AcceptEncoding.Allows(AcceptEncodingHeader, id);
+
+    /// <summary>Whether the client weights Brotli at least as high as <paramref name="negotiated"/>.</summary>
+    public bool TakesBrotliFor(ResponseCoding negotiated) =>
+        AcceptEncoding.Select(AcceptEncodingHeader, [CodingLevel.BrotliName, negotiated.Name], preferred: 1) == 0;
 }

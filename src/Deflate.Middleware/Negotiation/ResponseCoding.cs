@@ -1,11 +1,14 @@
 using System.Buffers;
 using Deflate.Middleware.Encoders;
+using Deflate.Shared;
 
 namespace Deflate.Middleware.Negotiation;
 
 /// <summary>A content coding that responses can be sent in.</summary>
 internal abstract class ResponseCoding(string name, string id)
 {
+    private readonly CodingLevel?[] _byLevel = new CodingLevel?[Levels.Max + 1];
+
     /// <summary>The value for Content-Encoding, in lower case.</summary>
     public string Name { get; } = name;
 
@@ -19,6 +22,8 @@ internal abstract class ResponseCoding(string name, string id)
 
     /// <summary>False for an added provider, which has its own level.</summary>
     public abstract bool TakesLevel { get; }
+
+    public CodingLevel At(int level) => _byLevel[level] ??= new(Name, Id, TakesLevel ? level : null);
 
     /// <summary>Compresses a body that is all there, and returns its <see cref="IResponseEncoder.Fingerprint"/>.</summary>
     public abstract ulong Compress(ReadOnlySpan<byte> body, IBufferWriter<byte> destination, int level);

@@ -15,6 +15,9 @@ internal readonly record struct AppResponse(int Status, IHeaderDictionary Header
     /// <summary>Whether the response, or some of its body, has gone past us already.</summary>
     public bool IsOutOfReach { get; init; }
 
+    /// <summary>Whether the server would corrupt a body in the deflate-dict coding.</summary>
+    public bool RulesOutDictionary { get; init; }
+
     /// <summary>Whether Content-Encoding was set once only, and that after a call to DisableBuffering.</summary>
     public bool CodingFollowedUnbuffering { get; init; }
 }

@@ -9,7 +9,7 @@ namespace Deflate.Middleware.Policy;
 internal static class BreachGuard
 {
     /// <summary>Returns why the response must stay uncompressed, or null.</summary>
-    public static SkipReason? Check(HttpContext context, BreachPolicy policy)
+    public static SkipReason? Check(HttpContext context, ResponsePolicy policy)
     {
         var mode = context.Features.Get<IHttpsCompressionFeature>()?.Mode;
         if (mode == HttpsCompressionMode.Compress)
@@ -17,15 +17,21 @@ internal static class BreachGuard
             return null;
         }
 
-        if (context.Request.IsHttps && (mode == HttpsCompressionMode.DoNotCompress || policy == BreachPolicy.NeverOverHttps))
+        if (context.Request.IsHttps && (mode == HttpsCompressionMode.DoNotCompress || policy.BreachPolicy == BreachPolicy.NeverOverHttps))
         {
             return SkipReason.Https;
         }
 
-        return policy != BreachPolicy.AlwaysCompress && MayBeFromAnotherSite(context.Request) && HasAmbientCredentials(context)
-            ? SkipReason.CrossSite
-            : null;
+        if (policy.BreachPolicy == BreachPolicy.AlwaysCompress)
+        {
+            return null;
+        }
+
+        return MayBeFromAnotherSite(context.Request) && HasAmbientCredentials(context, policy.HarmlessCookies) ? SkipReason.CrossSite : null;
     }
+
+    // Until Responses/ has switched.
+    public static SkipReason? Check(HttpContext context, BreachPolicy _) => Check(context, (ResponsePolicy)context.RequestServices.GetService(typeof(ResponsePolicy))!);
 
     private static bool MayBeFromAnotherSite(HttpRequest request)
     {
@@ -41,7 +47,7 @@ internal static class BreachGuard
     }
 
     /// <summary>Whether the request has credentials that a browser adds by itself, which a bearer token is not.</summary>
-    private static bool HasAmbientCredentials(HttpContext context)
+    private static bool HasAmbientCredentials(HttpContext context, HarmlessCookies harmless)
     {
         var headers = context.Request.Headers;
         foreach (var authorization in headers.Authorization)
@@ -52,7 +58,7 @@ internal static class BreachGuard
             }
         }
 
-        if (headers.Cookie.Count > 0 || context.Features.Get<ITlsConnectionFeature>()?.ClientCertificate is not null)
+        if (harmless.OthersIn(headers.Cookie).MoveNext() || context.Features.Get<ITlsConnectionFeature>()?.ClientCertificate is not null)
         {
             return true;
         }

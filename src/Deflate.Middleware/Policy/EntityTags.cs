@@ -27,12 +27,12 @@ internal sealed class EntityTags(string[] codings, ETagPolicy policy)
     public static string? StrongTagOf(IHeaderDictionary headers) => headers.ETag is [['"', .., '"'] tag] ? tag : null;
 
     /// <summary>The tag for the compressed bytes.</summary>
-    public string Recode(string tag, ResponseCoding coding, int level) => policy switch
+    public string Recode(string tag, CodingLevel coding) => policy switch
     {
         ETagPolicy.Keep => tag,
         ETagPolicy.Weaken => "W/" + tag,
-        _ when level == UnnamedLevel || !coding.TakesLevel => string.Concat(tag.AsSpan(..^1), Separator, coding.Id, "\""),
-        _ => string.Create(CultureInfo.InvariantCulture, $"{tag.AsSpan(..^1)}{Separator}{coding.Id}-{level}\""),
+        _ when coding.Level is null or UnnamedLevel => string.Concat(tag.AsSpan(..^1), Separator, coding.Id, "\""),
+        _ => string.Create(CultureInfo.InvariantCulture, $"{tag.AsSpan(..^1)}{Separator}{coding.Id}-{coding.Level.Value}\""),
     };
 
     /// <summary>Takes our suffixes off the tags of If-Match or If-None-Match.</summary>
@@ -58,12 +58,12 @@ internal sealed class EntityTags(string[] codings, ETagPolicy policy)
     }
 
     /// <summary>Whether a resource was last found too small, or otherwise not worth compressing.</summary>
-    public bool WasSentPlain(PathString path, string tag, ResponseCoding? coding) => SlotOf(path, tag, coding, out var hash) == hash;
+    public bool WasSentPlain(Audience audience, PathString path, string tag, ResponseCoding? coding) => SlotOf(audience, path, tag, coding, out var hash) == hash;
 
     /// <summary>Notes whether a resource went out compressed, for a later 304 or HEAD that does not show its size.</summary>
-    public void Remember(PathString path, string tag, ResponseCoding? coding, bool compressed)
+    public void Remember(Audience audience, PathString path, string tag, ResponseCoding? coding, bool compressed)
     {
-        ref var slot = ref SlotOf(path, tag, coding, out var hash);
+        ref var slot = ref SlotOf(audience, path, tag, coding, out var hash);
         if (!compressed)
         {
             slot = hash;
@@ -78,12 +78,11 @@ internal sealed class EntityTags(string[] codings, ETagPolicy policy)
     /// <param name="ifNoneMatch">The request's If-None-Match as it arrived.</param>
     /// <param name="offer">What the client can decode.</param>
     /// <param name="tag">The app's strong tag.</param>
-    /// <param name="expected">The coding that a 200 would get now, or null.</param>
-    /// <param name="level">The level that it would get.</param>
-    public string ForNotModified(StringValues ifNoneMatch, ClientOffer offer, string tag, ResponseCoding? expected, int level)
+    /// <param name="expected">How a 200 would be compressed now, or null.</param>
+    public string ForNotModified(StringValues ifNoneMatch, ClientOffer offer, string tag, CodingLevel? expected)
     {
         // With no tag listed, the client went by date. A cache may list several, and then the likeliest is named.
-        var current = expected is null ? tag : Recode(tag, expected, level);
+        var current = expected is null ? tag : Recode(tag, expected);
         var (best, bestRank) = (current, 0);
         foreach (var element in new HeaderList(ifNoneMatch))
         {
@@ -108,10 +107,10 @@ internal sealed class EntityTags(string[] codings, ETagPolicy policy)
     private static bool IsDictionaryId(ReadOnlySpan<char> text) =>
         text.StartsWith(CodingNames.DeflateDict) && text[CodingNames.DeflateDict.Length..] is ['-', .. { Length: EngineCoding.DictionaryDigits }];
 
-    private ref int SlotOf(PathString path, string tag, ResponseCoding? coding, out int hash)
+    private ref int SlotOf(Audience audience, PathString path, string tag, ResponseCoding? coding, out int hash)
     {
         // With a dictionary, much shorter bodies are compressed.
-        hash = HashCode.Combine(path, tag, coding is { UsesDictionary: true });
+        hash = HashCode.Combine(audience, path, tag, coding is { UsesDictionary: true });
         return ref _sentPlain[(uint)hash % (uint)_sentPlain.Length];
     }
 
@@ -128,6 +127,12 @@ internal sealed class EntityTags(string[] codings, ETagPolicy policy)
         var suffix = tag[(start + Separator.Length)..^1];
         var hyphen = suffix.LastIndexOf('-');
         var hasLevel = hyphen > 0 && byte.TryParse(suffix[(hyphen + 1)..], NumberStyles.None, null, out var level) && level <= Levels.Max;
+        if (hasLevel && suffix[..hyphen] is CodingLevel.BrotliName)
+        {
+            // A remembered body's Brotli copy. Without a level it is ours only if the app has added a Brotli provider.
+            return CodingLevel.BrotliName;
+        }
+
         return Known(suffix) ?? (hasLevel ? Known(suffix[..hyphen]) : null);
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Deflate.Shared;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Primitives;
@@ -13,9 +14,10 @@ internal struct HeaderEdits
 
     private Edit _vary;
     private Edit _coding;
-    private Edit _tag;
-    private (long? Before, long? After) _length;
-    private List<KeyValuePair<string, StringValues>>? _removed;
+    private OptionalLength _lengthBefore;
+
+    // The ETag and the dropped headers. Most responses have none of them, and so pay for no list.
+    private List<(string Name, Edit Edit)>? _others;
 
     public void AddVary(IHeaderDictionary headers, ResponsePolicy policy)
     {
@@ -44,7 +46,11 @@ internal struct HeaderEdits
         (_coding, headers.ContentEncoding) = (new(before, after), after);
     }
 
-    public void SetLength(IHeaderDictionary headers, long? length) => (_length, headers.ContentLength) = ((headers.ContentLength, length), length);
+    public void SetLength(IHeaderDictionary headers, long? length)
+    {
+        _lengthBefore = new(headers.ContentLength);
+        headers.ContentLength = length;
+    }
 
     /// <summary>Replaces or drops the headers that speak of the uncompressed bytes.</summary>
     public void DescribeOtherBytes(IHeaderDictionary headers, long? length, string? tag)
@@ -52,45 +58,49 @@ internal struct HeaderEdits
         SetLength(headers, length);
         if (tag is not null)
         {
-            (_tag, headers.ETag) = (new(headers.ETag, tag), tag);
+            (_others ??= []).Add((HeaderNames.ETag, new(headers.ETag, tag)));
+            headers.ETag = tag;
         }
 
         foreach (var name in PlainOnly)
         {
             if (headers.Remove(name, out var value))
             {
-                (_removed ??= []).Add(new(name, value));
+                (_others ??= []).Add((name, new(value, After: null)));
             }
         }
     }
 
     /// <summary>Puts the app's values back, but not over one that other middleware has set since.</summary>
-    public readonly void Undo(IHeaderDictionary headers)
+    /// <param name="headers">The headers, or a copy of them.</param>
+    /// <param name="length">The length that was set, if any.</param>
+    public readonly void Undo(IHeaderDictionary headers, long? length)
     {
         _vary.Undo(headers, HeaderNames.Vary);
         _coding.Undo(headers, HeaderNames.ContentEncoding);
-        _tag.Undo(headers, HeaderNames.ETag);
-        if (_length.Before != _length.After && headers.ContentLength == _length.After)
+        if (_lengthBefore.Value != length && headers.ContentLength == length)
         {
             // The server frames a body in chunks only for want of a length.
-            headers.ContentLength = _length.Before;
-            if (_length.Before is not null)
+            headers.ContentLength = _lengthBefore.Value;
+            if (_lengthBefore.Value is not null)
             {
                 headers.Remove(HeaderNames.TransferEncoding);
             }
         }
 
-        foreach (var (name, value) in _removed ?? [])
+        foreach (var (name, edit) in CollectionsMarshal.AsSpan(_others))
         {
-            headers.TryAdd(name, value);
+            edit.Undo(headers, name);
         }
     }
 
+    /// <summary>The default value is no edit. With no value after it, the header was removed.</summary>
     private readonly record struct Edit(StringValues Before, string? After)
     {
         public void Undo(IHeaderDictionary headers, string name)
         {
-            if (After is not null && headers[name] == After)
+            var wasMade = After is not null || Before.Count > 0;
+            if (wasMade && headers[name] == After)
             {
                 headers[name] = Before;
             }

@@ -1,8 +1,11 @@
+using System.Globalization;
 using Deflate.Middleware.Diagnostics;
 using Deflate.Shared;
 using Microsoft.AspNetCore.Components.Endpoints;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.StaticAssets;
 using Microsoft.Extensions.Primitives;
+using Microsoft.Net.Http.Headers;
 
 namespace Deflate.Middleware.Policy;
 
@@ -59,8 +62,12 @@ internal static class ResourceRules
             }
         }
 
-        return response.Status == StatusCodes.Status200OK && response.Headers.SetCookie.Count == 0;
+        return response.Status is StatusCodes.Status200OK or StatusCodes.Status304NotModified && response.Headers.SetCookie.Count == 0;
     }
+
+    /// <summary>Whether a response is the same for everyone, whatever credentials they send.</summary>
+    public static bool IsPublic(IHeaderDictionary response, EndpointMetadataCollection? metadata) =>
+        HeaderList.Contains(response.CacheControl, "public") || metadata?.GetMetadata<StaticAssetDescriptor>() is not null || IsStaticFile(response);
 
     /// <summary>The level of the setting nearest to the endpoint that names one.</summary>
     public static int? LevelOf(EndpointMetadataCollection? metadata)
@@ -75,6 +82,22 @@ internal static class ResourceRules
         }
 
         return null;
+    }
+
+    /// <summary>
+    /// <c>UseStaticFiles</c> has no endpoint to know it by, but its ETag is the file's time XOR its length, in hex. If that
+    /// ever changes, static files are remembered for each user, as other responses are.
+    /// </summary>
+    private static bool IsStaticFile(IHeaderDictionary response)
+    {
+        if (EntityTags.StrongTagOf(response) is not { } tag || !long.TryParse(tag.AsSpan(1..^1), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var number))
+        {
+            return false;
+        }
+
+        // File times count from 1601, and ToFileTime throws for an earlier date.
+        var hasFileTime = HeaderUtilities.TryParseDate(response.LastModified.ToString(), out var modified) && modified.Year > 1601;
+        return hasFileTime && number == (modified.ToFileTime() ^ response.ContentLength);
     }
 
     /// <summary>

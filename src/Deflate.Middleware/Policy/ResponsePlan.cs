@@ -16,14 +16,18 @@ internal sealed class ResponsePlan
     private readonly IHeaderDictionary _headers;
     private readonly StringValues _ifNoneMatch;
     private readonly ClientOffer _offer;
+    private readonly OptionalLength _declaredLength;
+    private readonly byte? _fixedLevel;
     private readonly bool _varies;
 
-    // For a 304, the coding that a 200 would get.
-    private readonly ResponseCoding? _standsFor;
+    // For a 304, whether a 200 would be compressed.
+    private readonly bool _standsForCompressed;
 
     private HeaderEdits _edits;
-    private int? _sentLevel;
-    private long? _sentLength;
+
+    // How the body is compressed. For a 304, how a 200 would be.
+    private CodingLevel? _compression;
+    private OptionalLength _sentLength;
 
     /// <summary>Decides for a response whose headers are final.</summary>
     public ResponsePlan(HttpContext context, in AppResponse response, ResponsePolicy policy)
@@ -31,20 +35,30 @@ internal sealed class ResponsePlan
         var request = context.Request;
         (_policy, _headers, _ifNoneMatch, Path) = (policy, response.Headers, response.IfNoneMatch, request.Path);
         IsHead = HttpMethods.IsHead(request.Method);
-        DeclaredLength = _headers.ContentLength;
+        _declaredLength = new(_headers.ContentLength);
 
         // Looked up this late, the endpoint is known even if routing comes after the middleware.
         var metadata = context.GetEndpoint()?.Metadata;
         Skip = ResourceRules.Check(response, request.Method, metadata, policy);
         _varies = Skip is null;
         _offer = policy.Negotiator.ReadOffer(request.Headers);
+        if (response.RulesOutDictionary)
+        {
+            _offer = _offer with { Dictionary = null };
+        }
+
         if (_varies)
         {
             Coding = policy.Negotiator.Select(_offer);
-            Skip = Coding is null ? SkipReason.NotAccepted : BreachGuard.Check(context, policy.BreachPolicy);
+            Skip = Coding is null ? SkipReason.NotAccepted : BreachGuard.Check(context, policy);
         }
 
-        MinimumSize = policy.MinimumSizeFor(Coding);
+        IsShareable = Skip is null && (IsHead || HttpMethods.IsGet(request.Method)) && ResourceRules.IsShareable(response);
+        if (IsShareable || EntityTags.StrongTagOf(_headers) is not null)
+        {
+            Audience = Audience.Of(context, _headers, policy.HarmlessCookies);
+        }
+
         var isNotModified = response.Status == StatusCodes.Status304NotModified;
         if (response.Status == StatusCodes.Status206PartialContent || _headers.ContentRange.Count > 0)
         {
@@ -58,13 +72,13 @@ internal sealed class ResponsePlan
         if (Skip is null)
         {
             Skip = policy.ShouldCompress?.Invoke(context) is false ? SkipReason.Vetoed : null;
-            FixedLevel = ChooseFixedLevel(metadata);
-            IsShareable = (IsHead || HttpMethods.IsGet(request.Method)) && ResourceRules.IsShareable(response);
+            _fixedLevel = (byte?)ChooseFixedLevel(metadata);
         }
 
+        IsShareable &= Skip is null;
         if (isNotModified)
         {
-            (_standsFor, Skip) = (Skip is null ? Coding : null, SkipReason.NotModified);
+            (_standsForCompressed, Skip) = (Skip is null, SkipReason.NotModified);
         }
     }
 
@@ -75,12 +89,12 @@ internal sealed class ResponsePlan
     public ResponseCoding? Coding { get; }
 
     /// <summary>The level, unless it follows the load.</summary>
-    public int? FixedLevel { get; }
+    public int? FixedLevel => _fixedLevel;
 
     /// <summary>The level for bytes that are compressed now.</summary>
     public int CurrentLevel => FixedLevel ?? _policy.Load.Level;
 
-    public int MinimumSize { get; }
+    public int MinimumSize => _policy.MinimumSizeFor(Coding);
 
     public PathString Path { get; }
 
@@ -89,7 +103,13 @@ internal sealed class ResponsePlan
     /// <summary>Whether the body may be compared with remembered ones.</summary>
     public bool IsShareable { get; }
 
-    public long? DeclaredLength { get; }
+    /// <summary>Who may notice what this response leaves behind. Known only if it may leave something.</summary>
+    public Audience Audience { get; }
+
+    /// <summary>Whether Brotli would suit the client as well as <see cref="Coding"/> does.</summary>
+    public bool ClientTakesBrotli => _offer.TakesBrotliFor(Coding!);
+
+    public long? DeclaredLength => _declaredLength.Value;
 
     /// <summary>Whether the server's headers have our changes in them.</summary>
     public bool IsApplied { get; private set; }
@@ -97,22 +117,37 @@ internal sealed class ResponsePlan
     /// <summary>Settles that the response goes out as the app wrote it, with its length if that has become known.</summary>
     public void SendPlain(SkipReason reason, long? length = null)
     {
-        _sentLength = length;
+        _sentLength = new(length);
         _policy.Telemetry.Skipped(reason, Path, _headers.ContentType);
         if (reason.FollowsFromBody && EntityTags.StrongTagOf(_headers) is { } tag)
         {
-            _policy.EntityTags.Remember(Path, tag, Coding, compressed: false);
+            _policy.EntityTags.Remember(Audience, Path, tag, Coding, compressed: false);
         }
     }
 
     /// <summary>Settles that the response is compressed. Its length may be unknown.</summary>
-    public void SendCompressed(int level, long? length)
+    public void SendCompressed(int level, long? length) => SendCompressed(Coding!.At(level), length);
+
+    /// <summary>Settles that the response is a remembered body, whose coding need not be the one negotiated.</summary>
+    public void SendRemembered(CodingLevel coding, long plainLength, long length)
     {
-        (_sentLevel, _sentLength) = (level, length);
-        if (EntityTags.StrongTagOf(_headers) is { } tag)
+        SendCompressed(coding, length);
+        _policy.Telemetry.Repeated(Path, coding.Name, coding.Level, plainLength, length);
+    }
+
+    /// <summary>Settles a response that has no body. A HEAD and a 304 stand for one all the same.</summary>
+    /// <param name="remembered">How that body would be sent from memory, if it is there.</param>
+    public void SendWithoutBody(CodingLevel? remembered)
+    {
+        if (Skip is null && IsHead)
         {
-            _policy.EntityTags.Remember(Path, tag, Coding, compressed: true);
+            // The compressed length is unknown, and HEAD may omit it.
+            SendCompressed(remembered ?? Coding!.At(CurrentLevel), length: null);
+            return;
         }
+
+        _compression = _standsForCompressed ? remembered : null;
+        SendPlain(Skip ?? SkipReason.TooSmall);
     }
 
     /// <summary>Changes the headers, as they stand now, to say what was settled.</summary>
@@ -130,41 +165,65 @@ internal sealed class ResponsePlan
         }
 
         var tag = EntityTags.StrongTagOf(_headers);
-        if (_sentLevel is { } level)
+        if (Skip == SkipReason.NotModified)
         {
-            _edits.AddCoding(_headers, Coding!.Name);
-            _edits.DescribeOtherBytes(_headers, _sentLength, tag is null ? null : _policy.EntityTags.Recode(tag, Coding, level));
+            DescribeHeldResponse(tag);
         }
-        else if (Skip == SkipReason.NotModified)
+        else if (_compression is not null)
         {
-            // A cache copies a 304's headers onto the response that it holds.
-            var held = tag is null ? null : _policy.EntityTags.ForNotModified(_ifNoneMatch, _offer, tag, _standsFor, CurrentLevel);
-            if (held != tag || (_standsFor is not null && (tag is null || _policy.EntityTags.Policy == ETagPolicy.Keep)))
-            {
-                _edits.DescribeOtherBytes(_headers, length: null, held);
-            }
+            _edits.AddCoding(_headers, _compression.Name);
+            _edits.DescribeOtherBytes(_headers, _sentLength.Value, tag is null ? null : _policy.EntityTags.Recode(tag, _compression));
         }
-        else if (_sentLength is not null)
+        else if (_sentLength.Value is { } length)
         {
-            _edits.SetLength(_headers, _sentLength);
+            _edits.SetLength(_headers, length);
         }
     }
 
     /// <summary>Gives the app its own headers back. Returns false if other middleware has since recoded the body.</summary>
     public bool Withdraw()
     {
-        if (IsApplied && _sentLevel is not null && !_headers.ContentEncoding.ToString().EndsWith(Coding!.Name, StringComparison.Ordinal))
+        var named = IsApplied && Skip is null ? _compression?.Name : null;
+        if (named is not null && !_headers.ContentEncoding.ToString().EndsWith(named, StringComparison.Ordinal))
         {
             return false;
         }
 
-        _edits.Undo(_headers);
+        WithdrawFrom(_headers);
         (_edits, IsApplied) = (default, false);
         return true;
     }
 
     /// <summary>Takes our changes out of a copy of the headers.</summary>
-    public void WithdrawFrom(IHeaderDictionary copy) => _edits.Undo(copy);
+    public void WithdrawFrom(IHeaderDictionary copy)
+    {
+        if (IsApplied)
+        {
+            _edits.Undo(copy, _sentLength.Value);
+        }
+    }
+
+    private void SendCompressed(CodingLevel coding, long? length)
+    {
+        (_compression, _sentLength) = (coding, new(length));
+        if (EntityTags.StrongTagOf(_headers) is { } tag)
+        {
+            _policy.EntityTags.Remember(Audience, Path, tag, Coding, compressed: true);
+        }
+    }
+
+    /// <summary>A cache copies a 304's headers onto the response that it holds, so they must be that response's.</summary>
+    private void DescribeHeldResponse(string? tag)
+    {
+        var tags = _policy.EntityTags;
+        var expected = _standsForCompressed ? _compression ?? Coding!.At(CurrentLevel) : null;
+        var held = tag is null ? null : tags.ForNotModified(_ifNoneMatch, _offer, tag, expected);
+        var tagCannotTell = tag is null || tags.Policy == ETagPolicy.Keep;
+        if (held != tag || (_standsForCompressed && tagCannotTell))
+        {
+            _edits.DescribeOtherBytes(_headers, length: null, held);
+        }
+    }
 
     private int? ChooseFixedLevel(EndpointMetadataCollection? metadata)
     {
@@ -178,6 +237,10 @@ internal sealed class ResponsePlan
     {
         var assetLength = metadata?.GetMetadata<StaticAssetDescriptor>()?.ResponseHeaders.FirstOrDefault(header => header.Name == HeaderNames.ContentLength);
         var length = HeaderUtilities.TryParseNonNegativeInt64(assetLength?.Value, out var parsed) ? parsed : DeclaredLength;
-        return length < MinimumSize || (EntityTags.StrongTagOf(_headers) is { } tag && _policy.EntityTags.WasSentPlain(Path, tag, Coding));
+        return length < MinimumSize || (EntityTags.StrongTagOf(_headers) is { } tag && WasSentPlain(tag));
     }
+
+    /// <summary>A static file's 304 does not show that it is one, so what was noted for everyone counts too.</summary>
+    private bool WasSentPlain(string tag) =>
+        _policy.EntityTags.WasSentPlain(Audience, Path, tag, Coding) || _policy.EntityTags.WasSentPlain(Audience.Everyone, Path, tag, Coding);
 }

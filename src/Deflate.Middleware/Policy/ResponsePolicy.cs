@@ -23,6 +23,7 @@ internal sealed class ResponsePolicy
         _minimumSize = Math.Max(options.MinimumSize, 1);
         Negotiator = new Negotiator(options.GetProviders(services), options.PreferredCodings, dictionaries);
         MediaTypes = new MediaTypeFilter(options.MediaTypes, options.ExcludedMediaTypes);
+        HarmlessCookies = new HarmlessCookies(options.HarmlessCookies);
         EntityTags = new EntityTags(Negotiator.Names, options.ETagPolicy);
         VariesBy = Negotiator.HasDictionaries ? [HeaderNames.AcceptEncoding, CodingNames.AvailableDictionaryHeader] : [HeaderNames.AcceptEncoding];
         Vary = string.Join(", ", VariesBy);
@@ -36,6 +37,8 @@ internal sealed class ResponsePolicy
     public int? FixedLevel { get; }
 
     public BreachPolicy BreachPolicy { get; }
+
+    public HarmlessCookies HarmlessCookies { get; }
 
     public Func<HttpContext, bool>? ShouldCompress { get; }
 

@@ -16,10 +16,10 @@ internal sealed class StockResponseSetup(
     {
         var providers = options.Providers;
 
-        // The stock middleware falls back on Brotli and gzip only while the list is empty.
+        // The stock middleware falls back on its defaults only while the list is empty.
         if (providers.Count == 0)
         {
-            providers.Add<BrotliCompressionProvider>();
+            FrameworkDefaults().ForEach(providers.Add);
         }
 
         var gzip = new EngineCompressionProvider(EngineCoding.Gzip, GzipLevel());
@@ -38,6 +38,9 @@ internal sealed class StockResponseSetup(
         }
     }
 
+    private static ICompressionProvider? Negotiate(ResponseCompressionProvider stock, string acceptEncoding) =>
+        stock.GetCompressionProvider(new DefaultHttpContext { Request = { Headers = { AcceptEncoding = acceptEncoding } } });
+
     /// <summary>An app that chose a level for the stock gzip provider keeps it.</summary>
     private int GzipLevel() => stockGzip.Value.Level switch
     {
@@ -47,11 +50,28 @@ internal sealed class StockResponseSetup(
         _ => ours.Value.Level,
     };
 
+    /// <summary>
+    /// The running framework's default providers, best first. It does not list them, so it is asked for any coding, again
+    /// and again, with a low weight for each that it has already given.
+    /// </summary>
+    private List<ICompressionProvider> FrameworkDefaults()
+    {
+        var stock = new ResponseCompressionProvider(services, Options.Create(new ResponseCompressionOptions()));
+        List<ICompressionProvider> found = [];
+        var given = "";
+        while (Negotiate(stock, given + "*") is { } next && !found.Contains(next))
+        {
+            found.Add(next);
+            given += $"{next.EncodingName};q=0.1, ";
+        }
+
+        return found;
+    }
+
     /// <summary>A provider added by type is a placeholder that only the stock negotiation can turn into the real one.</summary>
     private ICompressionProvider Instantiate(ICompressionProvider entry)
     {
-        var anyCoding = new DefaultHttpContext { Request = { Headers = { AcceptEncoding = "*" } } };
         var alone = Options.Create(new ResponseCompressionOptions { Providers = { entry } });
-        return new ResponseCompressionProvider(services, alone).GetCompressionProvider(anyCoding) ?? entry;
+        return Negotiate(new ResponseCompressionProvider(services, alone), "*") ?? entry;
     }
 }

@@ -3,8 +3,9 @@ using System.Collections.Concurrent;
 namespace Deflate.Middleware.Repeats;
 
 /// <summary>
-/// The remembered bodies, within a bound on their bytes. A newcomer may only push out bodies that are no more popular
-/// than it is, so a flood of new URLs churns itself and leaves the rest alone. Reads take no lock.
+/// The remembered bodies, within a bound on their bytes. A newcomer may push out bodies that are no more popular than it
+/// is, so a flood of new URLs churns itself and leaves the rest alone. Once it is asked for a third time it may also
+/// push out bodies that nobody asks for any more. Reads take no lock.
 /// </summary>
 /// <remarks>MemoryCache bounds bytes but evicts by age, and the frequency-based libraries bound the count of entries.</remarks>
 internal sealed class BodyStore(long capacity)
@@ -12,12 +13,15 @@ internal sealed class BodyStore(long capacity)
     /// <summary>How many bodies one URL may have: a page in a few languages, say. Each is compared until it differs.</summary>
     public const int MaxVariants = 4;
 
-    // The least popular of this many is nearly always among the least popular of all.
+    // The least worth of this many is nearly always among the least worth of all.
     private const int EvictionSample = 16;
+
+    // A crawler or a retry asks twice. A third request is the first that the memory would have answered.
+    private const int ProvenPopularity = 3;
 
     private readonly ConcurrentDictionary<BodyKey, RememberedBody[]> _byKey = new();
     private readonly List<RememberedBody> _all = [];
-    private readonly HashSet<RememberedBody> _earned = [];
+    private readonly Dictionary<RememberedBody, Improvement> _earned = [];
     private readonly Lock _gate = new();
 
     private long _size;
@@ -26,7 +30,7 @@ internal sealed class BodyStore(long capacity)
 
     public RememberedBody[] Find(BodyKey key) => _byKey.TryGetValue(key, out var variants) ? variants : [];
 
-    /// <summary>Copies a body in, unless it is there already or the room is taken by more popular ones.</summary>
+    /// <summary>Copies a body in, unless it is there already or the room is taken by bodies with a better claim.</summary>
     public bool TryAdd(BodyKey key, ReadOnlySpan<byte> plain, ReadOnlySpan<byte> compressed, int level, int popularity, long now)
     {
         var size = RememberedBody.SizeOf(plain.Length, compressed.Length);
@@ -46,15 +50,12 @@ internal sealed class BodyStore(long capacity)
                 return false;
             }
 
-            while (_size + size > capacity)
+            if (!TryMakeRoom(size, popularity, now))
             {
-                if (!TryEvict(Sample(), popularity, now))
-                {
-                    return false;
-                }
+                return false;
             }
 
-            var body = new RememberedBody(key, plain.ToArray(), new(compressed.ToArray(), level), popularity, now) { Index = _all.Count };
+            var body = new RememberedBody(key, plain.ToArray(), new(compressed.ToArray(), key.Coding.At(level)), new(popularity, now)) { Index = _all.Count };
             _all.Add(body);
             _byKey[key] = [.. Find(key), body];
             _size += size;
@@ -62,24 +63,24 @@ internal sealed class BodyStore(long capacity)
         }
     }
 
-    public void AddEarned(RememberedBody body)
+    public void AddEarned(RememberedBody body, Improvement improvements)
     {
         lock (_gate)
         {
-            if (body.Index >= 0)
+            if (!body.IsForgotten)
             {
-                _earned.Add(body);
+                _earned[body] = _earned.GetValueOrDefault(body) | improvements;
             }
         }
     }
 
-    /// <summary>Takes the most popular of the bodies that have earned an improvement.</summary>
-    public RememberedBody? TakeEarned(long now)
+    /// <summary>Takes the most popular of the bodies that have earned improvements, with all that it has earned.</summary>
+    public (RememberedBody Body, Improvement Improvements)? TakeEarned(long now)
     {
         lock (_gate)
         {
-            var best = _earned.MaxBy(body => body.PopularityAt(now));
-            return best is not null && _earned.Remove(best) ? best : null;
+            var best = _earned.Keys.MaxBy(body => body.Demand.PopularityAt(now));
+            return best is not null && _earned.Remove(best, out var improvements) ? (best, improvements) : null;
         }
     }
 
@@ -87,7 +88,7 @@ internal sealed class BodyStore(long capacity)
     {
         lock (_gate)
         {
-            if (body.Index >= 0)
+            if (!body.IsForgotten)
             {
                 _size -= body.Compressed.Bytes.Length - smaller.Bytes.Length;
                 body.Compressed = smaller;
@@ -95,13 +96,46 @@ internal sealed class BodyStore(long capacity)
         }
     }
 
+    /// <summary>Gives a body its Brotli copy, unless the room is taken by bodies with a better claim.</summary>
+    public bool TryAddBrotli(RememberedBody body, Compressed brotli, long now)
+    {
+        lock (_gate)
+        {
+            if (body.IsForgotten || !TryMakeRoom(brotli.Bytes.Length, body.Demand.PopularityAt(now), now, spared: body))
+            {
+                return false;
+            }
+
+            _size -= body.Size;
+            body.Brotli = brotli;
+            _size += body.Size;
+            return true;
+        }
+    }
+
+    private static bool GivesWay(Demand held, int popularity, long now) =>
+        held.PopularityAt(now) <= popularity || (popularity >= ProvenPopularity && held.IsAbandonedAt(now));
+
+    private bool TryMakeRoom(long size, int popularity, long now, RememberedBody? spared = null)
+    {
+        while (_size + size > capacity)
+        {
+            if (!TryEvict(Sample().Where(body => body != spared), popularity, now))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     private IEnumerable<RememberedBody> Sample() =>
         _all.Count <= EvictionSample ? _all : Enumerable.Range(0, EvictionSample).Select(_ => _all[Random.Shared.Next(_all.Count)]);
 
     private bool TryEvict(IEnumerable<RememberedBody> candidates, int popularity, long now)
     {
-        var victim = candidates.MinBy(body => body.PopularityAt(now))!;
-        if (victim.PopularityAt(now) > popularity)
+        var victim = candidates.Where(body => GivesWay(body.Demand, popularity, now)).MinBy(body => body.Demand.WorthAt(now));
+        if (victim is null)
         {
             return false;
         }

@@ -1,17 +1,16 @@
 using System.Buffers;
-using System.Diagnostics;
 using Deflate.Middleware.Diagnostics;
+using Deflate.Middleware.Load;
+using Deflate.Middleware.Negotiation;
 using Deflate.Shared;
 
 namespace Deflate.Middleware.Repeats;
 
-/// <summary>Compresses popular bodies again at the highest level, on one background thread that rests most of the time.</summary>
-/// <param name="store">Holds the bodies.</param>
-/// <param name="share">The share of one processor that it may use.</param>
-/// <param name="telemetry">Takes the log lines.</param>
-internal sealed class Improver(BodyStore store, double share, Telemetry telemetry)
+/// <summary>Compresses popular bodies again, as small as they will go, on one background thread that rests most of the time.</summary>
+internal sealed class Improver(BodyStore store, SpareWork pace, Telemetry telemetry)
 {
-    // The encoder parses a window at a time, about 25 ms of work, and a slice this small never holds more than one.
+    // The encoders work a block at a time, and a slice this small never holds more than one. That is about 25 ms of work at
+    // level 12, and ten times that for Brotli.
     private const int Slice = 32 * 1024;
 
     private readonly Lock _gate = new();
@@ -19,9 +18,14 @@ internal sealed class Improver(BodyStore store, double share, Telemetry telemetr
     private bool _isRunning;
     private volatile bool _isStopped;
 
-    public void Add(RememberedBody body)
+    public void Add(RememberedBody body, Improvement improvements)
     {
-        store.AddEarned(body);
+        if (improvements == Improvement.None)
+        {
+            return;
+        }
+
+        store.AddEarned(body, improvements);
         lock (_gate)
         {
             if (!_isRunning && !_isStopped)
@@ -38,71 +42,102 @@ internal sealed class Improver(BodyStore store, double share, Telemetry telemetr
 
     private void Run()
     {
-        var pace = new Pace(share);
-        while (Next() is { } body)
+        while (Next() is var (body, improvements))
         {
-            try
+            if (improvements.HasFlag(Improvement.HighestLevel))
             {
-                Improve(body, ref pace);
-            }
-            catch (Exception exception)
-            {
-                // Under a tight heap limit the encoder may not fit.
-                telemetry.NotImproved(exception);
+                Work(RaiseLevel, body);
             }
 
-            pace.Rest(settle: true);
+            if (improvements.HasFlag(Improvement.Brotli))
+            {
+                Work(AddBrotli, body);
+            }
         }
     }
 
-    private RememberedBody? Next()
+    private (RememberedBody, Improvement)? Next()
     {
         lock (_gate)
         {
-            var body = _isStopped ? null : store.TakeEarned(Environment.TickCount64);
-            _isRunning = body is not null;
-            return body;
+            var next = _isStopped ? null : store.TakeEarned(Environment.TickCount64);
+            _isRunning = next is not null;
+            return next;
         }
     }
 
-    private void Improve(RememberedBody body, ref Pace pace)
+    private void Work(Action<RememberedBody> improve, RememberedBody body)
+    {
+        pace.Begin();
+        try
+        {
+            improve(body);
+        }
+        catch (Exception exception)
+        {
+            // Under a tight heap limit the encoder may not fit, and a platform may lack Brotli's native library.
+            telemetry.NotImproved(exception);
+        }
+
+        Thread.Sleep(pace.End());
+    }
+
+    private void RaiseLevel(RememberedBody body)
     {
         var before = body.Compressed.Bytes.Length;
         var output = new ArrayBufferWriter<byte>(before);
         using var encoder = body.Key.Coding.CreateEncoder(output, Levels.Max);
-        for (var start = 0; start < body.Plain.Length; start += Slice)
+        if (!TryFeed(body, encoder.Write))
         {
-            pace.Rest(settle: false);
-            if (_isStopped || body.Index < 0)
-            {
-                return;
-            }
-
-            encoder.Write(body.Plain.AsSpan(start, Math.Min(Slice, body.Plain.Length - start)));
+            return;
         }
 
         encoder.Finish();
         if (output.WrittenCount < before && !_isStopped)
         {
-            store.Replace(body, new(output.WrittenSpan.ToArray(), Levels.Max));
-            telemetry.Improved(before, output.WrittenCount);
+            store.Replace(body, new(output.WrittenSpan.ToArray(), body.Key.Coding.At(Levels.Max)));
+            telemetry.Improved(before, output.WrittenCount, body.Key.Coding.Name, Levels.Max);
         }
     }
 
-    /// <summary>Sleeps off the time worked. It goes by the clock, so on a crowded machine it rests more, never less.</summary>
-    private struct Pace(double share)
+    private void AddBrotli(RememberedBody body)
     {
-        private long _workingSince = Stopwatch.GetTimestamp();
-
-        /// <summary>A debt too short for a sleep to be exact is carried on, unless it is to be settled.</summary>
-        public void Rest(bool settle)
+        var before = body.Compressed.Bytes.Length;
+        var output = new ArrayBufferWriter<byte>(before);
+        var quality = BrotliCopy.QualityFor(body.Plain.Length, CpuLimit.Current);
+        using var encoder = new BrotliCopy(output, quality, body.Plain.Length);
+        if (!TryFeed(body, slice => encoder.Write(slice, isLast: false)))
         {
-            var owed = Stopwatch.GetElapsedTime(_workingSince).TotalMilliseconds * ((1 / share) - 1);
-            if (settle || owed >= 10)
-            {
-                Thread.Sleep((int)Math.Ceiling(owed));
-                _workingSince = Stopwatch.GetTimestamp();
-            }
+            return;
         }
+
+        encoder.Write([], isLast: true);
+        var isWanted = output.WrittenCount < before && !_isStopped;
+        if (isWanted && store.TryAddBrotli(body, new(output.WrittenSpan.ToArray(), CodingLevel.Brotli(quality)), Environment.TickCount64))
+        {
+            telemetry.Improved(before, output.WrittenCount, CodingLevel.BrotliName, quality);
+        }
+    }
+
+    /// <summary>Writes the body in slices, resting between them. Returns false if the result is no longer wanted.</summary>
+    private bool TryFeed(RememberedBody body, Action<ReadOnlySpan<byte>> write)
+    {
+        for (var start = 0; start < body.Plain.Length; start += Slice)
+        {
+            if (pace.IsRestDue)
+            {
+                Thread.Sleep(pace.End());
+                pace.Begin();
+            }
+
+            if (_isStopped || body.IsForgotten)
+            {
+                return false;
+            }
+
+            write(body.Plain.AsSpan(start, Math.Min(Slice, body.Plain.Length - start)));
+        }
+
+        return true;
     }
 }

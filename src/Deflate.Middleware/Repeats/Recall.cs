@@ -1,4 +1,6 @@
 using System.Numerics;
+using Deflate.Middleware.Negotiation;
+using Deflate.Middleware.Policy;
 
 namespace Deflate.Middleware.Repeats;
 
@@ -33,8 +35,14 @@ internal sealed class Recall
     /// <summary>The start of the response, as far as it was followed.</summary>
     public ReadOnlyMemory<byte> Followed => _position == 0 ? default : _variants[BitOperations.TrailingZeroCount(_candidates)].Plain.AsMemory(0, _position);
 
-    /// <summary>The level that a GET would most likely be sent at, for a HEAD that shows no body.</summary>
-    public int? LikelyLevel => _variants is [.., var newest] ? newest.Compressed.Level : null;
+    /// <summary>Whether the response may be a body's Brotli copy, in place of the coding that was negotiated.</summary>
+    public bool TakesBrotli { get; init; }
+
+    /// <summary>How a GET would most likely be sent, for a HEAD or a 304 that shows no body.</summary>
+    public CodingLevel? Likely => _variants is [.., var newest] ? newest.SmallestFor(TakesBrotli).Coding : null;
+
+    // Until Responses/ has switched.
+    public int? LikelyLevel => Likely?.Level;
 
     /// <summary>Moves past <paramref name="data"/> if a remembered body goes on with it. After the first false, always false.</summary>
     public bool TryFollow(ReadOnlySpan<byte> data)
@@ -57,7 +65,18 @@ internal sealed class Recall
         return IsFollowing;
     }
 
-    /// <summary>At the response's end, the compressed bytes of the body that it equals, or null.</summary>
+    /// <summary>At the response's end, if it equals a remembered body, settles the plan and returns the bytes to send.</summary>
+    public byte[]? Answer(ResponsePlan plan)
+    {
+        if (TakeHit() is not { } hit)
+        {
+            return null;
+        }
+
+        plan.SendRemembered(hit.Coding, _position, hit.Bytes.Length);
+        return hit.Bytes;
+    }
+
     public Compressed? TakeHit()
     {
         for (var i = 0; IsFollowing && i < _variants.Length; i++)
@@ -65,12 +84,8 @@ internal sealed class Recall
             var body = _variants[i];
             if ((_candidates & (1 << i)) != 0 && body.Plain.Length == _position)
             {
-                if (body.Hit(Environment.TickCount64))
-                {
-                    _memory.Improver.Add(body);
-                }
-
-                return body.Compressed;
+                _memory.Improver.Add(body, body.Hit(Environment.TickCount64, TakesBrotli));
+                return body.SmallestFor(TakesBrotli);
             }
         }
 

@@ -1,5 +1,7 @@
 using Deflate.Middleware.Diagnostics;
 using Deflate.Middleware.Load;
+using Deflate.Middleware.Policy;
+using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Options;
 
 namespace Deflate.Middleware.Repeats;
@@ -12,17 +14,18 @@ internal sealed class RepeatMemory : IDisposable
     // Responses that may be held beyond BufferSize at once, in order to be remembered.
     private const int MaxLargeHolds = 2;
 
-    // Of one processor, or of the container's limit if that is less.
-    private const double ImproverShare = 0.1;
+    // An app that orders the codings itself gets no other, and a kept ETag could not tell Brotli from gzip.
+    private readonly bool _sendsBrotli;
 
     private int _largeHolds;
 
-    public RepeatMemory(IOptions<DeflateCompressionOptions> options, Telemetry telemetry)
+    public RepeatMemory(IOptions<DeflateCompressionOptions> options, SpareWork spareWork, Telemetry telemetry)
     {
         var capacity = options.Value.MaxRememberedBytes;
         MaxBodyLength = (int)Math.Min(capacity, MaxBody);
         Store = new BodyStore(capacity);
-        Improver = new Improver(Store, ImproverShare * Math.Min(CpuLimit.Current, 1), telemetry);
+        Improver = new Improver(Store, spareWork, telemetry);
+        _sendsBrotli = options.Value.PreferredCodings.Count == 0 && options.Value.ETagPolicy != ETagPolicy.Keep;
         telemetry.ObserveRemembered(() => Store.Size);
     }
 
@@ -34,6 +37,25 @@ internal sealed class RepeatMemory : IDisposable
     public Sightings Sightings => field ??= new();
 
     public Improver Improver { get; }
+
+    /// <summary>Begins one response's use of the memory, or returns null if it has no business here.</summary>
+    /// <param name="context">The request.</param>
+    /// <param name="plan">The response's plan.</param>
+    /// <param name="isAboveServer">
+    /// False if other middleware wraps the body beneath us. That may be a cache, which files the response under the
+    /// coding that was negotiated, and would hand Brotli to a client that only takes gzip.
+    /// </param>
+    public Recall? Recall(HttpContext context, ResponsePlan plan, bool isAboveServer)
+    {
+        var fits = MaxBodyLength > 0 && !(plan.DeclaredLength > MaxBodyLength);
+        if (!plan.IsShareable || !fits)
+        {
+            return null;
+        }
+
+        var mayChangeCoding = _sendsBrotli && isAboveServer;
+        return new(this, BodyKey.For(context.Request, plan)) { MayRemember = !plan.IsHead, TakesBrotli = mayChangeCoding && plan.ClientTakesBrotli };
+    }
 
     public bool TryBeginLargeHold()
     {

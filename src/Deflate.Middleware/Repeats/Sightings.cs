@@ -14,7 +14,7 @@ internal sealed class Sightings
     private const int SlotsInLine = 8;
     private const int UrlSlots = 8 * 1024;
 
-    private const ulong CountMask = RememberedBody.MaxPopularity;
+    private const ulong CountMask = Demand.MaxPopularity;
     private const int Repeating = 1;
 
     // The URL's hash in the upper half, then the body's, and a count in the lowest byte.

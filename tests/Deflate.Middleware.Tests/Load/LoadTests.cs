@@ -44,7 +44,7 @@ public sealed class LoadTests
             root.Add(name, text + "\n");
         }
 
-        Assert.Equal(expected, CpuLimit.ReadQuota(root.Root));
+        Assert.Equal(expected, ControlGroup.FindTightest(root.Root)?.Quota ?? double.PositiveInfinity);
     }
 
     [Theory]
@@ -97,11 +97,11 @@ public sealed class LoadTests
         }
     }
 
-    private static int Feed(LevelGovernor governor, double share, int samples)
+    private static int Feed(LevelGovernor governor, double share, int samples, double machineShare = 0)
     {
         for (var i = 0; i < samples; i++)
         {
-            governor.Add(share, Sample200);
+            governor.Add(share, machineShare, Sample200);
         }
 
         return governor.Level;

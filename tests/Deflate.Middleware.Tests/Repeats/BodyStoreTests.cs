@@ -17,8 +17,9 @@ public sealed class BodyStoreTests
             store.TryAdd(key, Sample.Noise(random.Next(1000, 1010) * random.Next(1, 9)), new byte[100], 1, random.Next(2, 6), now);
             foreach (var body in store.Find(Key(random.Next(60))))
             {
-                body.Hit(now);
-                store.Replace(body, new(new byte[50], 12));
+                body.Hit(now, takesBrotli: true);
+                store.Replace(body, new(new byte[50], EngineCoding.Gzip.At(12)));
+                store.TryAddBrotli(body, new(new byte[random.Next(3000)], CodingLevel.Brotli(11)), now);
             }
 
             Assert.InRange(store.Size, 0, 100_000);
@@ -32,7 +33,7 @@ public sealed class BodyStoreTests
     public void PopularBody_KeepsItsPlace_UntilItIsNoLongerAskedFor()
     {
         var store = new BodyStore(3000);
-        Assert.True(store.TryAdd(Key(1), new byte[2000], [1], 1, RememberedBody.MaxPopularity, 0));
+        Assert.True(store.TryAdd(Key(1), new byte[2000], [1], 1, Demand.MaxPopularity, 0));
 
         Assert.False(store.TryAdd(Key(2), new byte[2000], [2], 1, 2, 5 * Minute));
         Assert.True(store.TryAdd(Key(2), new byte[2000], [2], 1, 2, 20 * Minute));
@@ -46,12 +47,12 @@ public sealed class BodyStoreTests
         foreach (var (url, popularity) in new[] { (1, 5), (2, 9), (3, 2) })
         {
             store.TryAdd(Key(url), new byte[1200], [1], 1, popularity, 0);
-            store.AddEarned(store.Find(Key(url))[0]);
+            store.AddEarned(store.Find(Key(url))[0], Improvement.HighestLevel);
         }
 
         store.TryAdd(Key(4), new byte[1200], [1], 1, 2, 0);
 
-        Assert.Equal([2, 1, null], Enumerable.Range(0, 3).Select(_ => store.TakeEarned(0)?.Key.Url));
+        Assert.Equal([2UL, 1UL, null], Enumerable.Range(0, 3).Select(_ => store.TakeEarned(0)?.Body.Key.Place));
     }
 
     [Fact]
@@ -68,5 +69,5 @@ public sealed class BodyStoreTests
         Assert.All(Enumerable.Range(1, 100), url => Assert.Equal(2, sightings.Add(Key(url), fingerprint: 7, length: 1)));
     }
 
-    private static BodyKey Key(int url) => new(url, EngineCoding.Gzip, null);
+    private static BodyKey Key(int url) => new((ulong)url, EngineCoding.Gzip, null);
 }

@@ -1,0 +1,80 @@
+using System.Diagnostics;
+
+namespace Deflate.Middleware.Load;
+
+/// <summary>Keeps the account of the one background thread: how long it has worked, and how long it must rest for that.</summary>
+/// <param name="readClocks">Reads the time, and the CPU time of the process.</param>
+/// <param name="share">The share of one processor that the thread may use.</param>
+internal sealed class SpareWork(Func<(TimeSpan Wall, TimeSpan Cpu)> readClocks, double share)
+{
+    // Of one processor, or of the container's limit if that is less.
+    private const double DefaultShare = 0.1;
+
+    // Windows counts CPU time in ticks of this length, so a short stretch of work may not show in it.
+    private static readonly TimeSpan CpuTick = TimeSpan.FromMilliseconds(16);
+
+    // A shorter sleep would not be exact.
+    private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(10);
+
+    private readonly Lock _gate = new();
+
+    private (TimeSpan Wall, TimeSpan Cpu)? _begunAt;
+    private TimeSpan _finished;
+
+    public SpareWork()
+        : this(() => (Stopwatch.GetElapsedTime(0), Environment.CpuUsage.TotalTime), DefaultShare * Math.Min(CpuLimit.Current, 1))
+    {
+    }
+
+    /// <summary>All the work so far, the present stretch included.</summary>
+    public TimeSpan Total
+    {
+        get
+        {
+            lock (_gate)
+            {
+                return _finished + Stretch();
+            }
+        }
+    }
+
+    /// <summary>For the working thread.</summary>
+    public bool IsRestDue => RestFor(Stretch()) >= ShortestRest;
+
+    public void Begin()
+    {
+        lock (_gate)
+        {
+            _begunAt = readClocks();
+        }
+    }
+
+    /// <summary>Ends a stretch of work, and returns how long to rest.</summary>
+    public TimeSpan End()
+    {
+        lock (_gate)
+        {
+            var worked = Stretch();
+            (_finished, _begunAt) = (_finished + worked, null);
+            return RestFor(worked);
+        }
+    }
+
+    private TimeSpan RestFor(TimeSpan worked) => TimeSpan.FromMilliseconds(Math.Ceiling(worked.TotalMilliseconds * ((1 / share) - 1)));
+
+    /// <summary>
+    /// .NET gives no CPU time for one thread, but both clocks bound it. The wall clock leaves out what other threads did
+    /// meanwhile. The CPU clock leaves out the time for which a serverless host froze the process.
+    /// </summary>
+    private TimeSpan Stretch()
+    {
+        if (_begunAt is not { } begun)
+        {
+            return TimeSpan.Zero;
+        }
+
+        var now = readClocks();
+        var (wall, cpu) = (now.Wall - begun.Wall, now.Cpu - begun.Cpu + CpuTick);
+        return wall < cpu ? wall : cpu;
+    }
+}

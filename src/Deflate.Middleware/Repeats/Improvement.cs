@@ -1,0 +1,14 @@
+namespace Deflate.Middleware.Repeats;
+
+/// <summary>The ways in which a popular body is compressed again, quickest first.</summary>
+[Flags]
+internal enum Improvement
+{
+    None = 0,
+
+    /// <summary>Its own coding at level 12, in place of the bytes that it came with.</summary>
+    HighestLevel = 1,
+
+    /// <summary>A second copy, for the clients that take Brotli.</summary>
+    Brotli = 2,
+}
