@@ -3,7 +3,7 @@ using System.Buffers;
 namespace Deflate.Middleware.Encoders;
 
 /// <summary>Bytes in one pooled array, so that the engine can compress them in one call.</summary>
-internal sealed class BodyBuffer(ArrayPool<byte> pool) : IBufferWriter<byte>
+internal class BodyBuffer(ArrayPool<byte> pool) : IBufferWriter<byte>
 {
     // Holds what the JSON serializer writes between two flushes, so that most bodies are never moved.
     private const int InitialSize = 32 * 1024;
@@ -65,14 +65,14 @@ internal sealed class BodyBuffer(ArrayPool<byte> pool) : IBufferWriter<byte>
     public void Consume() => _start = _end;
 
     /// <summary>Forgets the data and returns the array. The buffer can be used again.</summary>
-    public void Release()
-    {
-        if (_array.Length > 0)
-        {
-            pool.Return(_array);
-        }
+    public void Release() => Detach().Dispose();
 
+    /// <summary>Hands the data and its array to the caller. The buffer is empty, and can be used again.</summary>
+    public Lease Detach()
+    {
+        var lease = new Lease(Data, _array, pool);
         (_array, _start, _end) = ([], 0, 0);
+        return lease;
     }
 
     private void Grow(int room)
@@ -84,5 +84,19 @@ internal sealed class BodyBuffer(ArrayPool<byte> pool) : IBufferWriter<byte>
         Data.CopyTo(larger);
         Release();
         (_array, _end) = (larger, length);
+    }
+
+    /// <summary>Data that is valid until this is disposed.</summary>
+    internal readonly struct Lease(ReadOnlyMemory<byte> data, byte[] array, ArrayPool<byte> pool) : IDisposable
+    {
+        public ReadOnlyMemory<byte> Data => data;
+
+        public void Dispose()
+        {
+            if (array.Length > 0)
+            {
+                pool.Return(array);
+            }
+        }
     }
 }

@@ -8,6 +8,10 @@ namespace Deflate.Middleware.Encoders;
 /// <summary>Runs a provider's stream over memory, so that its synchronous calls never block.</summary>
 internal sealed class ProviderEncoder : IResponseEncoder
 {
+    // Brotli's fast levels end a block with each write. A large body comes in pieces of this size when it is streamed,
+    // so it gets the same bytes for its ETag if it is cut alike when it comes whole.
+    private const int MaxWrite = 128 * 1024;
+
     private readonly Sink _sink;
     private readonly Stream _stream;
     private readonly XxHash3 _hash = new();
@@ -26,6 +30,11 @@ internal sealed class ProviderEncoder : IResponseEncoder
     public void Write(ReadOnlySpan<byte> data)
     {
         _hash.Append(data);
+        for (; data.Length > MaxWrite; data = data[MaxWrite..])
+        {
+            _stream.Write(data[..MaxWrite]);
+        }
+
         _stream.Write(data);
     }
 

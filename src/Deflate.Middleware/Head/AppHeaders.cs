@@ -1,6 +1,5 @@
 using System.Collections;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.Primitives;
 using Microsoft.Net.Http.Headers;
 
@@ -86,16 +85,14 @@ internal sealed class AppHeaders(ResponseHead head) : IHeaderDictionary
 
     private HeaderDictionary Copy()
     {
-        // A delayed flush changes the server's headers, and has the server add its own, under this lock.
-        lock (head.Gate)
+        // A delayed flush changes the server's headers, and has the server add its own, under the owner's lock.
+        lock (head.Owner!.Gate)
         {
             var copy = new HeaderDictionary(head.ServerHeaders.ToDictionary(StringComparer.OrdinalIgnoreCase));
             head.Plan?.WithdrawFrom(copy);
-
-            // Kestrel would have added this at the start, and the response cache goes by it.
-            if (head is { IsHeld: true, Server: IHttpRequestFeature { Protocol: "HTTP/1.1", Method: not "HEAD" } } && copy.ContentLength is null)
+            if (head.IsHeld)
             {
-                copy[HeaderNames.TransferEncoding] = "chunked";
+                head.Server.ShowStart(head.Feature, copy);
             }
 
             copy.IsReadOnly = true;

@@ -1,4 +1,5 @@
 using Deflate.Middleware.Policy;
+using Deflate.Middleware.Servers;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Net.Http.Headers;
@@ -6,93 +7,88 @@ using Microsoft.Net.Http.Headers;
 namespace Deflate.Middleware.Head;
 
 /// <summary>
-/// The status, the headers and the OnStarting callbacks, as the app and all its middleware see them. While the real
-/// start is held back it behaves as a started response does, and it never shows the app our changes to the headers.
+/// The status and the headers, as the app and all its middleware see them. While the real start is held back it
+/// behaves as a started response does, and it never shows the app our changes to the headers.
 /// </summary>
-internal sealed class ResponseHead(IHttpResponseFeature server) : IHttpResponseFeature
+internal sealed class ResponseHead(IHttpResponseFeature feature) : IHttpResponseFeature
 {
-    private Stack<(Func<object, Task> Callback, object State)>? _callbacks;
-    private CallbackHeaders? _callbackHeaders;
-    private AppHeaders? _view;
-    private Lock? _gate;
-    private int _outletCalls;
-    private bool _serverCallsUs;
-    private bool _isRunningCallbacks;
-    private ClearStep _clearStep;
+    private short _outletCalls;
 
-    /// <summary>All that a feature sees of <c>HttpResponse.Clear()</c> is these two steps, and then the headers cleared.</summary>
-    private enum ClearStep
-    {
-        None,
-        StatusReset,
-        PhraseReset,
-    }
+    // All that a feature sees of HttpResponse.Clear() is the status line reset, and then the headers cleared.
+    private bool _statusWasReset;
 
-    public IHttpResponseFeature Server => server;
+    /// <summary>The server's own response feature.</summary>
+    public IHttpResponseFeature Feature => feature;
 
-    public IHeaderDictionary ServerHeaders { get; } = server.Headers;
+    public Server Server { get; } = KnownServers.Recognize(feature.GetType());
 
-    /// <summary>Whether this was put in before all middleware, so that it has every callback and sees the request's very end.</summary>
-    public bool IsOutermost { get; init; }
+    public IHeaderDictionary ServerHeaders { get; } = feature.Headers;
 
-    /// <summary>The server's own body, which alone may be written from a timer. Null if it is not known.</summary>
+    public AppHeaders AppHeaders => field ??= new(this);
+
+    /// <summary>The body feature before any middleware ran. Null if this head was put in later, and so does not see the request's end.</summary>
     public IHttpResponseBodyFeature? ServerBody { get; init; }
 
-    /// <summary>The response's one lock, between the app and the flush timer.</summary>
-    public Lock Gate => _gate ??= new();
-
     public IBodyOwner? Owner { get; set; }
+
+    public StartCallbacks? Callbacks { get; private set; }
 
     /// <summary>What was settled about the headers, if anything yet.</summary>
     public ResponsePlan? Plan { get; private set; }
 
-    /// <summary>Whether the app has started the response, whether or not the server has.</summary>
-    public bool IsHeld { get; private set; }
-
     /// <summary>Why a compressed stream was left unfinished. The response must then not end as if it were whole.</summary>
     public Exception? Failure { get; set; }
 
-    public bool HasCallbacks => _callbacks is { Count: > 0 };
-
-    /// <summary>How often Content-Encoding has been set.</summary>
-    public int CodingWrites { get; private set; }
+    /// <summary>Whether the app has started the response, whether or not the server has.</summary>
+    public bool IsHeld { get; set; }
 
     /// <summary>Whether the app has put in a dictionary of its own, which we then leave alone.</summary>
     public bool HeadersAreReplaced { get; private set; }
 
-    public bool HasStarted => IsHeld || server.HasStarted;
+    /// <summary>How often Content-Encoding has been set.</summary>
+    public short CodingWrites { get; private set; }
+
+    public bool HasCallbacks => Callbacks is { AreWaiting: true };
+
+    public bool HasStarted => IsHeld || feature.HasStarted || (Callbacks is { AreRunning: true } && Server.StartsBeforeCallbacks);
+
+    /// <summary>Whether the server has really started, so that nothing can be taken back.</summary>
+    public bool IsCommitted => Server.HidesStart ? Callbacks is { ServerHasRunThem: true } : feature.HasStarted;
+
+    /// <summary>Whether the server's headers are no longer the app's, or may be changing under it.</summary>
+    /// <remarks>HTTP.sys says that it has started while its callbacks are still setting headers.</remarks>
+    public bool HidesServerHeaders => IsHeld || (Owner is not null && IsPlanInForce && feature.HasStarted);
 
     public int StatusCode
     {
-        get => server.StatusCode;
+        get => feature.StatusCode;
         set
         {
             ThrowIfHeld(nameof(StatusCode));
-            server.StatusCode = value;
-            _clearStep = value == StatusCodes.Status200OK ? ClearStep.StatusReset : ClearStep.None;
+            (feature.StatusCode, _statusWasReset) = (value, false);
         }
     }
 
     public string? ReasonPhrase
     {
-        get => server.ReasonPhrase;
+        get => feature.ReasonPhrase;
         set
         {
             ThrowIfHeld(nameof(ReasonPhrase));
-            server.ReasonPhrase = value;
-            _clearStep = value is null && _clearStep == ClearStep.StatusReset ? ClearStep.PhraseReset : ClearStep.None;
+            feature.ReasonPhrase = value;
+            _statusWasReset = value is null && StatusCode == StatusCodes.Status200OK;
         }
     }
 
     public IHeaderDictionary Headers
     {
-        get => HeadersAreReplaced || IsOutletsTurn ? server.Headers : _view ??= new(this);
+        get => HeadersAreReplaced || (IsPlanInForce && IsOutletsTurn) ? feature.Headers : AppHeaders;
         set
         {
             ThrowIfHeld(nameof(Headers));
             if (value != Headers)
             {
-                (server.Headers, HeadersAreReplaced) = (value, true);
+                (feature.Headers, HeadersAreReplaced) = (value, true);
             }
         }
     }
@@ -100,66 +96,39 @@ internal sealed class ResponseHead(IHttpResponseFeature server) : IHttpResponseF
     [Obsolete("Use IHttpResponseBodyFeature.Stream.")]
     public Stream Body
     {
-        get => server.Body;
-        set => server.Body = value;
+        get => feature.Body;
+        set => feature.Body = value;
     }
 
-    /// <summary>Whether the server's headers are no longer the app's, or may be changing under it.</summary>
-    public bool HidesServerHeaders => IsHeld || (Owner is not null && Plan is not null && server.HasStarted);
+    private bool IsPlanInForce => Plan is not null && Callbacks is not { AreRunning: true };
 
-    /// <summary>In the app's call, or on the timer's thread, which holds the lock throughout.</summary>
-    private bool IsOutletsTurn => Plan is not null && !_isRunningCallbacks && (_outletCalls > 0 || _gate?.IsHeldByCurrentThread is true);
+    private bool IsOutletsTurn => _outletCalls > 0 || (Owner is { } owner && Monitor.IsEntered(owner.Gate));
 
-    public void OnCompleted(Func<object, Task> callback, object state) => server.OnCompleted(callback, state);
+    public void OnCompleted(Func<object, Task> callback, object state) => feature.OnCompleted(callback, state);
 
     public void OnStarting(Func<object, Task> callback, object state)
     {
         ThrowIfHeld(nameof(OnStarting));
-        if (server.HasStarted)
+        if (feature.HasStarted)
         {
-            server.OnStarting(callback, state);
+            feature.OnStarting(callback, state);
             return;
         }
 
-        AskToBeCalled();
-        (_callbacks ??= new()).Push((callback, state));
+        (Callbacks ??= new(this)).Add(callback, state);
     }
 
-    /// <summary>
-    /// Runs the callbacks ahead of the server's start. If one throws, the server is left to find that exception when
-    /// it starts, and so to deal with it in its own way.
-    /// </summary>
-    public async ValueTask<bool> TryRunCallbacksAsync()
-    {
-        try
-        {
-            await RunCallbacksAsync();
-            return true;
-        }
-        catch (Exception exception) when (!HasStarted)
-        {
-            server.OnStarting(static state => Task.FromException((Exception)state), exception);
-            return false;
-        }
-    }
-
-    public void Hold() => IsHeld = true;
+    /// <summary>Has the server tell us when it starts, so that the plan is in the headers by then.</summary>
+    public void WatchForStart() => (Callbacks ??= new(this)).Register();
 
     /// <summary>Puts what a plan has settled into the server's headers.</summary>
-    public void Apply(ResponsePlan? plan)
+    public void Apply(ResponsePlan plan)
     {
-        if (!IsHeld)
-        {
-            (Plan = plan)?.Apply();
-            return;
-        }
-
-        // The app may be copying the headers meanwhile.
-        lock (Gate)
-        {
-            (Plan = plan)?.Apply();
-        }
+        Plan = plan;
+        plan.Apply();
     }
+
+    public void WithdrawPlan() => Plan = Plan?.Withdraw() is true ? Plan : null;
 
     /// <summary>
     /// Begins a call on what lies beneath us, during which the app is waiting. A cache or TestServer reads the headers
@@ -176,29 +145,22 @@ internal sealed class ResponseHead(IHttpResponseFeature server) : IHttpResponseF
         return new(this);
     }
 
-    /// <summary>Forgets the plan of a response that has not started.</summary>
-    public void Forget()
+    /// <summary>Opens a response again that the client has seen nothing of, and forgets its plan.</summary>
+    public void Reopen()
     {
-        if (!server.HasStarted)
+        if (!IsCommitted)
         {
-            Withdraw();
-            (Plan, Failure) = (null, null);
+            WithdrawPlan();
+            (Plan, Failure, IsHeld) = (null, null, false);
         }
     }
 
-    /// <summary>Opens the response again after a failure that the client has seen nothing of, for an error page.</summary>
-    /// <param name="losesBytes">Whether writes that had succeeded are undone. If nobody then writes a page, it must not pass for an empty success.</param>
-    public void Reopen(bool losesBytes)
+    /// <summary>Notes that writes which had succeeded are undone. If nobody writes an error page, that must not pass for an empty success.</summary>
+    public void OnBodyLost()
     {
-        IsHeld = false;
-        _view?.Refresh();
-        Forget();
-        if (losesBytes && !server.HasStarted)
-        {
-            server.StatusCode = StatusCodes.Status500InternalServerError;
-            _callbackHeaders?.KeepForErrorPage(this);
-            _callbackHeaders = null;
-        }
+        feature.StatusCode = StatusCodes.Status500InternalServerError;
+        AppHeaders.Refresh();
+        Callbacks?.KeepHeadersForErrorPage();
     }
 
     /// <summary>Ends our part. From here on everyone sees the headers that are really sent.</summary>
@@ -215,86 +177,25 @@ internal sealed class ResponseHead(IHttpResponseFeature server) : IHttpResponseF
             throw new InvalidOperationException("Headers are read-only, response has already started.");
         }
 
-        CodingWrites += HeaderNames.ContentEncoding.Equals(name, StringComparison.OrdinalIgnoreCase) ? 1 : 0;
-        if (_isRunningCallbacks)
+        if (HeaderNames.ContentEncoding.Equals(name, StringComparison.OrdinalIgnoreCase))
         {
-            (_callbackHeaders ??= new()).OnChanging(name, ServerHeaders);
+            CodingWrites++;
         }
+
+        Callbacks?.OnHeaderChanging(name);
     }
 
     public void OnHeadersCleared()
     {
-        CodingWrites = 0;
-        if (_clearStep == ClearStep.PhraseReset && Owner is not null)
-        {
-            Owner.OnCleared();
-        }
-        else if (Owner is null)
+        var isWholeResponse = _statusWasReset;
+        (_statusWasReset, CodingWrites) = (false, 0);
+        if (Owner is null && !IsCommitted)
         {
             (Plan, Failure) = (null, null);
         }
-
-        _clearStep = ClearStep.None;
-    }
-
-    /// <summary>After a call that a buffer beneath us has absorbed, the app may still change its headers, and gets them back.</summary>
-    private void ExitOutlet()
-    {
-        if (--_outletCalls == 0 && Plan is not null && Owner is not null && !HasStarted)
+        else if (isWholeResponse)
         {
-            Withdraw();
-            AskToBeCalled();
-        }
-    }
-
-    private void Withdraw() => Plan = Plan?.Withdraw() is true ? Plan : null;
-
-    /// <summary>For a response that starts without us: an upgrade, an empty body, a wrapper that passes the first bytes on.</summary>
-    private void AskToBeCalled()
-    {
-        if (!_serverCallsUs)
-        {
-            server.OnStarting(static self => ((ResponseHead)self).OnServerStartingAsync(), this);
-            _serverCallsUs = true;
-        }
-    }
-
-    private async Task OnServerStartingAsync()
-    {
-        try
-        {
-            if (HasCallbacks)
-            {
-                Withdraw();
-                await RunCallbacksAsync();
-            }
-
-            Plan?.Apply();
-        }
-        finally
-        {
-            // Kestrel keeps the callbacks after one that throws, for the next attempt to start.
-            _serverCallsUs = false;
-            if (HasCallbacks && !server.HasStarted)
-            {
-                AskToBeCalled();
-            }
-        }
-    }
-
-    private async ValueTask RunCallbacksAsync()
-    {
-        _isRunningCallbacks = true;
-        try
-        {
-            while (_callbacks is not null && _callbacks.TryPop(out var entry))
-            {
-                await entry.Callback(entry.State);
-            }
-        }
-        finally
-        {
-            _isRunningCallbacks = false;
+            Owner?.OnCleared();
         }
     }
 
@@ -308,6 +209,14 @@ internal sealed class ResponseHead(IHttpResponseFeature server) : IHttpResponseF
 
     internal readonly struct OutletTurn(ResponseHead head) : IDisposable
     {
-        public void Dispose() => head.ExitOutlet();
+        /// <summary>After a call that a buffer beneath us has absorbed, the app may still change its headers, and gets them back.</summary>
+        public void Dispose()
+        {
+            if (--head._outletCalls == 0 && head is { HasStarted: false, Plan: not null, Owner: not null })
+            {
+                head.WithdrawPlan();
+                head.WatchForStart();
+            }
+        }
     }
 }

@@ -1,11 +1,12 @@
 namespace Deflate.Middleware.Responses;
 
-/// <summary>The calls with which an app can start a response. One that is not ours is passed on as the same call.</summary>
-internal enum BodyCall
+/// <summary>The calls that an app can make on a body.</summary>
+internal enum BodyCall : byte
 {
-    Start,
-    WriterWrite,
-    WriterFlush,
     StreamWrite,
     StreamFlush,
+    WriterWrite,
+    WriterFlush,
+    SendFile,
+    Start,
 }

@@ -27,42 +27,51 @@ internal sealed class OutermostFilter(MiddlewareUse middleware) : IStartupFilter
 
     private static async Task InvokeAsync(HttpContext context, RequestDelegate next)
     {
-        var response = context.Features.GetRequiredFeature<IHttpResponseFeature>();
-        var head = new ResponseHead(response) { IsOutermost = true, ServerBody = ServerBodyOf(context, response) };
-        context.Features.Set<IHttpResponseFeature>(head);
+        var features = context.Features;
+        var head = new ResponseHead(features.GetRequiredFeature<IHttpResponseFeature>()) { ServerBody = features.Get<IHttpResponseBodyFeature>() };
+        features.Set<IHttpResponseFeature>(head);
+        if (head.Server.HidesStart)
+        {
+            head.WatchForStart();
+        }
+
         try
         {
             await next(context);
         }
         catch (Exception exception)
         {
-            await ((head.Owner as ResponseEnding)?.OnThrownAsync(exception) ?? default);
-            await ((head.Owner as ResponseEnding)?.FinishAsync() ?? default);
-            await (head.Failure is null ? Task.CompletedTask : PrepareToBreakOffAsync(context));
+            if (head.Owner is ResponseBody body)
+            {
+                await body.OnThrownAsync(exception);
+            }
+
+            await FinishAsync(context, head);
             throw;
         }
 
-        await ((head.Owner as ResponseEnding)?.FinishAsync() ?? default);
+        await FinishAsync(context, head);
         if (head.Failure is not null && !context.RequestAborted.IsCancellationRequested)
         {
             // Middleware has swallowed it. The server would end the response properly, and most decoders do not miss a trailer.
-            await PrepareToBreakOffAsync(context);
             ExceptionDispatchInfo.Throw(head.Failure);
         }
     }
 
-    /// <summary>A filter that was put in front of even this one may have wrapped the body. A server's two features come from one assembly.</summary>
-    private static IHttpResponseBodyFeature? ServerBodyOf(HttpContext context, IHttpResponseFeature response) =>
-        context.Features.Get<IHttpResponseBodyFeature>() is { } body and not StreamResponseBodyFeature
-            && (ReferenceEquals(body, response) || body.GetType().Assembly == response.GetType().Assembly) ? body : null;
-
-    private static async Task PrepareToBreakOffAsync(HttpContext context)
+    private static async ValueTask FinishAsync(HttpContext context, ResponseHead head)
     {
-        await Task.Delay(Grace, context.RequestAborted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (HttpProtocol.IsHttp10(context.Request.Protocol))
+        if (head.Owner is ResponseBody body)
         {
-            // There, closing the connection is how a whole body ends.
-            context.Abort();
+            await body.FinishAsync();
+        }
+
+        if (head.Failure is not null)
+        {
+            await Task.Delay(Grace, context.RequestAborted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (head.Server.NeedsAbortToBreakOff(context.Request))
+            {
+                context.Abort();
+            }
         }
     }
 }

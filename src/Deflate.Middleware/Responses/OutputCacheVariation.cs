@@ -24,7 +24,7 @@ internal sealed class OutputCacheVariation(MiddlewareUse middleware, ResponsePol
         {
             var negotiator = policy.Negotiator;
             var coding = negotiator.Select(negotiator.ReadOffer(http.Request.Headers))?.Id ?? CodingNames.Identity;
-            context.CacheVaryByRules.VaryByValues["content-coding"] = BreachGuard.Check(http, policy.BreachPolicy) is null ? coding : coding + "-guarded";
+            context.CacheVaryByRules.VaryByValues["content-coding"] = BreachGuard.Check(http, policy) is null ? coding : coding + "-guarded";
         }
 
         return default;

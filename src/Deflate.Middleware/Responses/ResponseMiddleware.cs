@@ -1,5 +1,6 @@
 using Deflate.Middleware.Head;
 using Deflate.Middleware.Policy;
+using Deflate.Middleware.Servers;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 
@@ -27,25 +28,36 @@ internal sealed class ResponseMiddleware
         return response is ResponseHead { Owner: not null } ? _next(context) : RunAsync(context, response);
     }
 
+    /// <summary>The one place where we ask what lies beneath us.</summary>
+    private static ResponseBody CreateBody(Exchange exchange)
+    {
+        if (!exchange.IsAboveServer)
+        {
+            return new WrappedBody(exchange);
+        }
+
+        // What we know of a server holds for its own body, which is the same object as its response feature.
+        var isServersOwn = ReferenceEquals(exchange.Outlet.Body, exchange.Head.Feature);
+        return exchange.Head.Server.Delivery switch
+        {
+            Delivery.Held when isServersOwn => new HeldBody(exchange),
+            Delivery.Buffered when isServersOwn => new BufferedBody(exchange),
+            _ => new RelayedBody(exchange),
+        };
+    }
+
     private async Task RunAsync(HttpContext context, IHttpResponseFeature response)
     {
         var preconditions = Preconditions.Translate(context.Request, _settings.Policy);
         var features = context.Features;
         var head = response as ResponseHead ?? new ResponseHead(response);
         var found = features.GetRequiredFeature<IHttpResponseBodyFeature>();
-        var outlet = new Outlet(found, IsServer: found == head.ServerBody);
-        var driver = new ResponseDriver(context, head, outlet, _settings, preconditions.IfNoneMatch);
-        var ending = new ResponseEnding(context, head, outlet, driver, _settings);
-        var body = new ResponseBody(context, head, driver, ending, outlet);
+        var body = CreateBody(new(context, head, new(found), _settings, preconditions.IfNoneMatch));
         var https = features.Get<IHttpsCompressionFeature>();
 
-        head.Forget();
-        head.Owner = ending;
-        if (head != response)
-        {
-            features.Set<IHttpResponseFeature>(head);
-        }
-
+        head.Reopen();
+        head.Owner = body;
+        features.Set<IHttpResponseFeature>(head);
         features.Set<IHttpResponseBodyFeature>(body);
         features.Set(https ?? body);
         try
@@ -55,18 +67,18 @@ internal sealed class ResponseMiddleware
                 var app = _next(context);
                 if (!app.IsCompleted)
                 {
-                    driver.Pump?.OnAppWaiting();
+                    (body as HeldBody)?.OnAppWaiting();
                 }
 
                 await app;
             }
             catch (Exception exception)
             {
-                await ending.OnThrownAsync(exception);
+                await body.OnThrownAsync(exception);
                 throw;
             }
 
-            await ending.OnReturnedAsync();
+            await body.OnReturnedAsync();
         }
         finally
         {
@@ -78,7 +90,7 @@ internal sealed class ResponseMiddleware
                 features.Set(https);
             }
 
-            if (head is { Failure: not null, IsOutermost: false })
+            if (head is { Failure: not null, ServerBody: null })
             {
                 // Nothing of ours is further out to see that the response is broken off.
                 context.Abort();

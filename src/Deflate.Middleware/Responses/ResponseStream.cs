@@ -1,69 +1,54 @@
 using System.Buffers;
-using Deflate.Middleware.Head;
 using Deflate.Shared;
-using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 
 namespace Deflate.Middleware.Responses;
 
 /// <summary><c>Response.Body</c>. As with the server's own stream, every write counts as a flush.</summary>
-internal sealed class ResponseStream(HttpContext context, ResponseHead head, ResponseDriver driver, Outlet outlet) : WriteOnlyStream
+internal sealed class ResponseStream(ResponseBody body) : WriteOnlyStream
 {
     public override async ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
-        await driver.CallAsync(BodyCall.StreamWrite, buffer, cancellationToken);
+        await body.CallAsync(BodyCall.StreamWrite, buffer, cancellationToken);
 
-    public override async Task FlushAsync(CancellationToken cancellationToken) => await driver.CallAsync(BodyCall.StreamFlush, default, cancellationToken);
+    public override async Task FlushAsync(CancellationToken cancellationToken) => await body.CallAsync(BodyCall.StreamFlush, default, cancellationToken);
 
-    public override void Write(ReadOnlySpan<byte> buffer)
+    public override void Write(ReadOnlySpan<byte> buffer) => Block(BodyCall.StreamWrite, buffer);
+
+    public override void Flush() => Block(BodyCall.StreamFlush, []);
+
+    private void Block(BodyCall call, ReadOnlySpan<byte> data)
     {
-        using var turn = head.EnterOutlet();
-        if (IsForTheOutlet())
+        using var turn = body.Head.EnterOutlet();
+        if (body.Context.Features.Get<IHttpBodyControlFeature>() is { AllowSynchronousIO: false })
         {
-            outlet.Body.Stream.Write(buffer);
-            return;
+            RefuseBlocking();
         }
 
-        var copy = ArrayPool<byte>.Shared.Rent(buffer.Length);
-        try
+        if (body.Stage != Stage.Plain || body.UnflushedBytes > 0)
         {
-            buffer.CopyTo(copy);
-            WriteAsync(copy, 0, buffer.Length).GetAwaiter().GetResult();
+            using var copy = MemoryPool<byte>.Shared.Rent(data.Length);
+            data.CopyTo(copy.Memory.Span);
+            body.CallAsync(call, copy.Memory[..data.Length], default).AsTask().GetAwaiter().GetResult();
         }
-        finally
+        else if (call == BodyCall.StreamWrite)
         {
-            ArrayPool<byte>.Shared.Return(copy);
-        }
-    }
-
-    public override void Flush()
-    {
-        using var turn = head.EnterOutlet();
-        if (IsForTheOutlet())
-        {
-            outlet.Body.Stream.Flush();
+            body.Outlet.Body.Stream.Write(data);
         }
         else
         {
-            FlushAsync(default).GetAwaiter().GetResult();
+            body.Outlet.Body.Stream.Flush();
         }
     }
 
-    /// <summary>Whether to pass a blocking call on as it is. Throws if it is not allowed.</summary>
-    private bool IsForTheOutlet()
+    private void RefuseBlocking()
     {
-        if (context.Features.Get<IHttpBodyControlFeature>() is not { AllowSynchronousIO: false })
-        {
-            return driver.Stage == Stage.Plain && driver.Unflushed == 0;
-        }
-
-        if (outlet.IsServer)
+        if (body.Head.IsHeld)
         {
             throw new InvalidOperationException("Synchronous operations are disallowed. Call WriteAsync or set AllowSynchronousIO to true instead.");
         }
 
-        // The rule is the server's, and a wrapper that buffers has none. So the wrapper is asked.
-        driver.GiveWay();
-        outlet.Body.Stream.Write([]);
-        return driver.Stage == Stage.Plain && driver.Unflushed == 0;
+        // The rule is the server's, and a wrapper that buffers has none. So the outlet is asked.
+        body.GiveWay();
+        body.Outlet.Body.Stream.Write([]);
     }
 }

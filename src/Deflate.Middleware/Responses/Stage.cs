@@ -1,7 +1,7 @@
 namespace Deflate.Middleware.Responses;
 
-/// <summary>Where a response stands. <see cref="ResponseState"/> has the moves.</summary>
-internal enum Stage
+/// <summary>Where a response stands.</summary>
+internal enum Stage : byte
 {
     /// <summary>The app has not started it, so its headers may change. Bytes wait in the backlog.</summary>
     Open,
@@ -9,15 +9,15 @@ internal enum Stage
     /// <summary>It is not ours, or no longer: every call goes straight on.</summary>
     Plain,
 
-    /// <summary>The app has started it, and the server has seen nothing of it.</summary>
-    Held,
+    /// <summary>The app has started it, and its bytes go through us.</summary>
+    Compressing,
 
-    /// <summary>It goes out piece by piece, without a length.</summary>
-    Streaming,
+    /// <summary>Some of its bytes are lost or the client has left, so the request is aborted. What the app still writes is thrown away.</summary>
+    Broken,
 
     /// <summary>Its last byte has been passed on.</summary>
     Ended,
 
-    /// <summary>Some of its bytes are lost, so the request is aborted. What the app still writes is thrown away.</summary>
-    Broken,
+    /// <summary>Its memory has been given back, and a write throws.</summary>
+    Closed,
 }

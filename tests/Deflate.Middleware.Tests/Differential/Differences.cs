@@ -16,10 +16,13 @@ namespace Deflate.Middleware.Tests.Differential;
 /// is noticed sooner, and a cache keeps nothing after a cancellation.
 /// </item>
 /// </list>
+/// On other servers, the app's mistakes get Kestrel's answer: a cancelled token, a wrong length, a callback that throws.
+/// On Lambda's streaming host the body cannot seek before the start.
 /// </summary>
 internal static partial class Differences
 {
     public const string ExceptionPasses = "an exception passes";
+    public const string CallbackThrows = "throwing callback";
 
     private static readonly string[] OfTheCoding = ["Content-Encoding", "Content-Length", "Transfer-Encoding", "Accept-Ranges"];
     private static readonly string[] OfTheMoment = ["Date", "Age", "Connection"];
@@ -33,7 +36,7 @@ internal static partial class Differences
         mayDiverge = failed || bare.LeftUnflushed
             || bare.Scenario is { HasCache: true, IsHttp2: true, Method.Method: "HEAD" } // The client may reset the stream after the headers.
             || (bare.Scenario.IsAboveWrapper && bare.Written == 0) // Compressed, an empty body is not empty.
-            || (bare.Scenario.IsAboveWrapper && bare.Scenario.Steps.Any(step => step.IsCanceled || step.Act == Act.Clear));
+            || ((bare.Scenario.IsAboveWrapper || bare.Scenario.Server == Transport.LambdaStreaming) && bare.Scenario.Steps.Any(step => step.IsCanceled || step.Act == Act.Clear));
 
         var isUndefined = bare.Log.Any(line => EndsComparison(line, bare.Scenario));
         mayDiverge |= isUndefined;
@@ -45,12 +48,17 @@ internal static partial class Differences
             return "the app's view";
         }
 
-        if (isUndefined || isReplaced || (bare.Threw && !actual.IsWhole && actual.Headers.ContainsKey("Content-Encoding") && (bare.LeftUnflushed || Overlap(expected.Body, actual.Body))))
+        if (actual.Status < 0 && !bare.IsAborted)
         {
-            return !isUndefined && !isReplaced && actual.Body.Length < Math.Min(ours.Flushed, expected.Body.Length) && !bare.Scenario.IsHttp2 ? "flushed bytes are lost" : null;
+            return "that the body does not decode";
         }
 
-        if (!expected.IsWhole && bare.Scenario.IsHttp2 && (expected.Status == 0 || actual.Status == 0))
+        if (isUndefined || isReplaced || (bare.Threw && !actual.IsWhole && actual.Headers.ContainsKey("Content-Encoding") && (bare.LeftUnflushed || Overlap(expected.Body, actual.Body))))
+        {
+            return !isUndefined && !isReplaced && actual.Body.Length < Math.Min(ours.Flushed, expected.Body.Length) && !bare.Scenario.BreakMayOvertake ? "flushed bytes are lost" : null;
+        }
+
+        if (!expected.IsWhole && bare.Scenario.BreakMayOvertake && (expected.Status == 0 || actual.Status == 0))
         {
             // A reset may overtake the headers.
             return actual.IsWhole && bare.Scenario.Method != HttpMethod.Head ? "wholeness" : null;
@@ -60,6 +68,7 @@ internal static partial class Differences
             : expected.Status != actual.Status ? "the status"
             : Describe(expected.Headers) != Describe(actual.Headers) ? "the headers"
             : bare.Scenario.Method == HttpMethod.Head ? (actual.Body.Length > 0 && expected.Body.Length == 0 ? "a body for HEAD" : null)
+            : expected.Status is 204 or 304 ? null // Only TestServer hands such a body to the client.
             : !expected.IsWhole ? (bare.LeftUnflushed || Overlap(expected.Body, actual.Body) ? null : "the start of the body")
             : expected.Body.AsSpan().SequenceEqual(actual.Body) || (mayDiverge && EndsWithout(expected.Body, actual.Body)) ? null : "the body";
     }
@@ -75,6 +84,7 @@ internal static partial class Differences
     /// the declared length depends on the size of the server's buffers.
     /// </summary>
     private static bool EndsComparison(string line, Scenario scenario) => line.Contains(" LoseClient(") || line.Contains(" Abort(")
+        || (!scenario.IsOnKestrel && line.StartsWith(CallbackThrows, StringComparison.Ordinal))
         || (scenario.DeclaredLength is not null && line.Contains("threw InvalidOperation") && (line.Contains(" WriteString(") || line.Contains(" WriteJson(") || line.Contains(" SendFile(")));
 
     private static bool IsErrorOnly(byte[] body) => Encoding.ASCII.GetString(body).Replace("The footer.", "") is "" or Neighbours.ErrorPage or "Status 500.";

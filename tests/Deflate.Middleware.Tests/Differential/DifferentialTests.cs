@@ -3,17 +3,37 @@ using System.Diagnostics.Metrics;
 
 namespace Deflate.Middleware.Tests.Differential;
 
-/// <summary>Generated apps run on Kestrel with and without Deflate. DEFLATE_TEST_PROGRAMS and DEFLATE_TEST_SEED choose others.</summary>
+/// <summary>Generated apps run on each server with and without Deflate. DEFLATE_TEST_PROGRAMS and DEFLATE_TEST_SEED choose others.</summary>
 public sealed class DifferentialTests(ITestOutputHelper output)
 {
     [Fact]
-    public async Task GeneratedApps_WithAndWithoutDeflate_SeeAndSendTheSame()
+    public Task Kestrel_WithAndWithoutDeflate_SeesAndSendsTheSame() => CompareAsync(Transport.Http1, programs: 1500);
+
+    [Fact]
+    public Task TestServer_WithAndWithoutDeflate_SeesAndSendsTheSame() => CompareAsync(Transport.TestServer, programs: 300);
+
+    [Fact]
+    public Task Iis_WithAndWithoutDeflate_SeesAndSendsTheSame() => CompareAsync(Transport.Iis, programs: 300);
+
+    [Fact]
+    public Task HttpSys_WithAndWithoutDeflate_SeesAndSendsTheSame() => CompareAsync(Transport.HttpSys, programs: 300);
+
+    [Fact]
+    public Task LambdaBuffered_WithAndWithoutDeflate_SeesAndSendsTheSame() => CompareAsync(Transport.Lambda, programs: 300);
+
+    [Fact]
+    public Task LambdaStreaming_WithAndWithoutDeflate_SeesAndSendsTheSame() => CompareAsync(Transport.LambdaStreaming, programs: 300);
+
+    [Fact]
+    public Task UnknownServer_WithAndWithoutDeflate_SeesAndSendsTheSame() => CompareAsync(Transport.UnknownServer, programs: 300);
+
+    private async Task CompareAsync(Transport server, int programs)
     {
-        var (first, count) = (Setting("DEFLATE_TEST_SEED", 0), Setting("DEFLATE_TEST_PROGRAMS", 1500));
+        var (first, count) = (Setting("DEFLATE_TEST_SEED", 0), Setting("DEFLATE_TEST_PROGRAMS", programs));
         using var folder = new TempFolder();
         var file = folder.Add("text", System.Text.Encoding.ASCII.GetString(GeneratedApp.Text));
-        await using var bare = new Server(withDeflate: false, file);
-        await using var ours = new Server(withDeflate: true, file);
+        await using var bare = new Server(server, withDeflate: false, file);
+        await using var ours = new Server(server, withDeflate: true, file);
         using var metrics = new MetricRecorder(ours.Services.GetRequiredService<IMeterFactory>(), only: "remembered.hits");
         await Task.WhenAll(bare.StartAsync(), ours.StartAsync());
         ConcurrentQueue<string> faults = new();
@@ -21,12 +41,11 @@ public sealed class DifferentialTests(ITestOutputHelper output)
 
         await Parallel.ForAsync(first, first + count, new ParallelOptions { MaxDegreeOfParallelism = 12 }, async (seed, _) =>
         {
-            // Connections of its own, since a scenario may leave one broken.
-            using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false, UseCookies = false, MaxResponseDrainSize = 0 });
-            var scenario = new Scenario(seed);
+            var scenario = new Scenario(seed, server);
+            using HttpClient bareClient = bare.CreateClient(scenario), ourClient = ours.CreateClient(scenario);
             for (var (index, mayDiverge) = (0, false); index < scenario.Variants.Length && !mayDiverge; index++)
             {
-                var (expected, actual) = (await bare.RunAsync(client, scenario, index), await ours.RunAsync(client, scenario, index));
+                var (expected, actual) = (await bare.RunAsync(bareClient, scenario, index), await ours.RunAsync(ourClient, scenario, index));
                 if (Differences.Between(expected, actual, out mayDiverge) is { } difference)
                 {
                     faults.Enqueue($"{scenario}\nRequest {index} differs in {difference}.\n{Report("Bare", expected)}\n{Report("Deflate", actual)}\n");
@@ -38,11 +57,18 @@ public sealed class DifferentialTests(ITestOutputHelper output)
             }
         });
 
-        output.WriteLine($"{count} programs: {string.Join(", ", tally.Select(kind => $"{kind.Value} {kind.Key}"))}, {metrics.Sum("remembered.hits")} from memory.");
+        output.WriteLine($"{count} programs on {server}: {string.Join(", ", tally.Select(kind => $"{kind.Value} {kind.Key}"))}, {metrics.Sum("remembered.hits")} from memory.");
         Assert.True(faults.IsEmpty, $"{faults.Count} of {count} programs differ.\n{string.Join("\n", faults.OrderBy(fault => fault.Length).Take(Setting("DEFLATE_TEST_SHOWN", 5)))}");
 
         // A middleware that did nothing would pass all of the above.
-        Assert.All(new[] { tally["one piece"], tally["streamed"], metrics.Sum("remembered.hits") }, reached => Assert.True(reached > count / 20.0));
+        var (whole, streamed, hits) = (tally.GetValueOrDefault("one piece"), tally.GetValueOrDefault("streamed"), metrics.Sum("remembered.hits"));
+        double[] reached = server switch
+        {
+            Transport.Lambda => [whole, hits],
+            Transport.LambdaStreaming or Transport.UnknownServer => [streamed],
+            _ => [whole, streamed, hits],
+        };
+        Assert.All(reached, responses => Assert.True(responses > count / 20.0));
     }
 
     private static int Setting(string name, int otherwise) => int.TryParse(Environment.GetEnvironmentVariable(name), out var value) ? value : otherwise;

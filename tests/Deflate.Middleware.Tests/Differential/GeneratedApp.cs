@@ -18,7 +18,7 @@ internal sealed class GeneratedApp(HttpContext context, Run run, string file)
 
     public async Task RunAsync()
     {
-        context.Features.GetRequiredFeature<IHttpBodyControlFeature>().AllowSynchronousIO = _scenario.AllowsBlocking;
+        context.Features.Get<IHttpBodyControlFeature>()?.AllowSynchronousIO = _scenario.AllowsBlocking;
         (_response.ContentType, _response.ContentLength, _headers.CacheControl) = (_scenario.ContentType, _scenario.DeclaredLength, "public, max-age=600");
         if (_scenario.HasTag)
         {
@@ -112,7 +112,7 @@ internal sealed class GeneratedApp(HttpContext context, Run run, string file)
                 _response.OnStarting(async () =>
                 {
                     await Task.Yield();
-                    run.Note($"callback {index}", _response);
+                    run.Note($"{(step.Act == Act.OnStarting ? "callback" : Differences.CallbackThrows)} {index}", _response);
                     _response.Headers[$"X-Callback-{index}"] = step.Act == Act.OnStarting ? "ran" : throw new FormatException();
                 });
                 break;
@@ -120,7 +120,8 @@ internal sealed class GeneratedApp(HttpContext context, Run run, string file)
                 context.Features.GetRequiredFeature<IHttpResponseBodyFeature>().DisableBuffering();
                 break;
             case Act.Clear:
-                run.LeftUnflushed |= !_response.HasStarted && _response.BodyWriter.UnflushedBytes > 0;
+                // On Lambda's streaming host, asking would tie the writer to the wrong stream.
+                run.LeftUnflushed |= !_response.HasStarted && _scenario.Server != Transport.LambdaStreaming && _response.BodyWriter.UnflushedBytes > 0;
                 _response.Clear();
                 run.Written = 0;
                 break;

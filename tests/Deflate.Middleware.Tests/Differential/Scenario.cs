@@ -7,10 +7,10 @@ internal sealed class Scenario
 
     private static readonly Act[] Common = [Act.WriteString, Act.WriteStream, Act.WriteWriter, Act.Advance, Act.FlushWriter, Act.WriteString, Act.WriteJson, Act.SendFile];
 
-    public Scenario(int seed)
+    public Scenario(int seed, Transport server)
     {
         var random = new Random(seed);
-        Seed = seed;
+        (Seed, Server) = (seed, server);
         IsHttp2 = random.Next(2) == 0;
         Method = random.Next(12) switch { 0 => HttpMethod.Head, 1 => HttpMethod.Post, _ => HttpMethod.Get };
         AcceptEncoding = random.Next(10) switch { 0 => null, 1 => "deflate", 2 => "br", 3 => "deflate-dict, gzip", _ => "gzip" };
@@ -19,6 +19,9 @@ internal sealed class Scenario
 
         var neighbours = Enum.GetValues<Neighbour>();
         random.Shuffle(neighbours);
+
+        // Even without Deflate, HTTP logging loses the body on Lambda's streaming host: it keeps the stream from before the start.
+        neighbours = Array.FindAll(neighbours, neighbour => server != Transport.LambdaStreaming || neighbour != Neighbour.HttpLogging);
         var before = random.Next(MaxNeighbours + 1);
         After = neighbours[before..(before + random.Next(MaxNeighbours + 1))];
         Before = neighbours[..before];
@@ -28,6 +31,12 @@ internal sealed class Scenario
             // And a cache's replay declares a length, which a footer overruns.
             Before = Array.FindAll(Before, neighbour => neighbour != Neighbour.Footer);
             After = Array.FindAll(After, neighbour => neighbour != Neighbour.Footer || !HasCache);
+        }
+
+        if (!IsOnKestrel && HasCache)
+        {
+            // The same overrun, which only Kestrel refuses.
+            (Before, After) = (Array.FindAll(Before, other => other != Neighbour.Footer), Array.FindAll(After, other => other != Neighbour.Footer));
         }
 
         // Most apps are sane, and only those reach the later stages and the memory of repeated bodies.
@@ -46,6 +55,9 @@ internal sealed class Scenario
         // Beneath a wrapper, the server finds a wrong length in a later call than we do.
         var mayOverrun = DeclaredLength < length || (DeclaredLength > length && Method == HttpMethod.Head) || oddity > 0 || Has(Neighbour.Footer);
         DeclaredLength = (IsAboveWrapper && mayOverrun) || (Has(Neighbour.BodySwap) && (mayOverrun || DeclaredLength > length)) ? null : DeclaredLength;
+
+        // See Differences: so does a wrong length.
+        DeclaredLength = !IsOnKestrel && (mayOverrun || DeclaredLength > length) ? null : DeclaredLength;
         if (DeclaredLength is not null && Array.FindLastIndex(Steps, step => step.Act == Act.Advance) is >= 0 and var last)
         {
             // With a declared length, Kestrel never sends what is left unflushed.
@@ -59,7 +71,16 @@ internal sealed class Scenario
 
     public int Seed { get; }
 
+    public Transport Server { get; }
+
+    public bool IsOnKestrel => Server == Transport.Http1;
+
+    public bool IsOnLambda => Server is Transport.Lambda or Transport.LambdaStreaming;
+
     public bool IsHttp2 { get; }
+
+    /// <summary>Whether the client may learn of a break before it has all that was sent.</summary>
+    public bool BreakMayOvertake => IsHttp2 || Server == Transport.TestServer;
 
     public HttpMethod Method { get; }
 
@@ -110,6 +131,12 @@ internal sealed class Scenario
     private IEnumerable<Step> NextSteps(Random random, int oddity)
     {
         var act = random.GetItems(random.Next(100) < oddity ? Enum.GetValues<Act>() : Common, 1)[0];
+
+        // A function learns nothing of its client.
+        act = IsOnLambda && act is Act.LoseClient or Act.Abort ? Act.Yield : act;
+
+        // After a callback has thrown, nobody reads TestServer's body, and a long write hangs even without Deflate.
+        act = Server == Transport.TestServer && act == Act.OnStartingThrows ? Act.OnStarting : act;
         var size = act switch
         {
             // JSON needs its quotes. And after Advance(0), Kestrel may hand out less memory than it is asked for.
@@ -124,10 +151,13 @@ internal sealed class Scenario
 
         // What the framework's wrapper makes of these when they are cancelled depends on its past and on the stream beneath it.
         step = IsAboveWrapper && act is Act.WriteString or Act.WriteJson or Act.Start ? step with { IsCanceled = false } : step;
-        yield return step;
 
-        // The framework's wrappers lose or reorder what is left in their writer.
-        if (Before.Concat(After).Any(IsWrapper) && (act == Act.Advance || step.IsCanceled))
+        // See Differences: a cancelled token gets Kestrel's answer.
+        yield return IsOnKestrel || Server == Transport.Lambda ? step : step with { IsCanceled = false };
+
+        // The framework's adapter over a stream, which wrappers and the modelled servers use, loses or reorders what is left in it.
+        var hasAdapter = Server > Transport.TestServer || Before.Concat(After).Any(IsWrapper);
+        if (hasAdapter && (act == Act.Advance || step.IsCanceled))
         {
             yield return new(Act.FlushWriter);
         }

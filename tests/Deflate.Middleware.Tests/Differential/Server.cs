@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using Deflate.Engine;
 using Deflate.Middleware.Load;
 using Deflate.Middleware.Responses;
+using Deflate.Middleware.Tests.Models;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.ResponseCompression;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
@@ -11,7 +12,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace Deflate.Middleware.Tests.Differential;
 
-/// <summary>Kestrel, with or without Deflate, that runs scenarios.</summary>
+/// <summary>A server, with or without Deflate, that runs scenarios.</summary>
 internal sealed class Server : IAsyncDisposable
 {
     private static readonly byte[] Dictionary = GeneratedApp.Text[..2000];
@@ -20,14 +21,21 @@ internal sealed class Server : IAsyncDisposable
     private readonly CountingPool _pool = new();
     private readonly WebApplication _app;
 
-    public Server(bool withDeflate, string file)
+    public Server(Transport transport, bool withDeflate, string file)
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { EnvironmentName = "Production" });
-        builder.WebHost.UseKestrel(kestrel =>
+        if (transport == Transport.Http1)
         {
-            kestrel.Listen(IPAddress.Loopback, 0, listen => listen.Protocols = HttpProtocols.Http1);
-            kestrel.Listen(IPAddress.Loopback, 0, listen => listen.Protocols = HttpProtocols.Http2);
-        });
+            builder.WebHost.UseKestrel(kestrel =>
+            {
+                kestrel.Listen(IPAddress.Loopback, 0, listen => listen.Protocols = HttpProtocols.Http1);
+                kestrel.Listen(IPAddress.Loopback, 0, listen => listen.Protocols = HttpProtocols.Http2);
+            });
+        }
+        else
+        {
+            ModelServer.Use(builder.WebHost, transport);
+        }
 
         // HTTP logging does nothing unless its log is on.
         builder.Logging.AddProvider(new Discarder()).SetMinimumLevel(LogLevel.None).AddFilter("Microsoft.AspNetCore.HttpLogging", LogLevel.Information);
@@ -44,12 +52,23 @@ internal sealed class Server : IAsyncDisposable
         }
 
         _app = builder.Build();
-        _app.Use((context, next) =>
+        _app.Use(async (context, next) =>
         {
             var run = _runs[context.Request.Headers["X-Run"]!];
             context.Features.Set(run);
             context.Response.OnCompleted(Sample.Callback(() => run.Ended.TrySetResult()));
-            return next(context);
+            try
+            {
+                await next(context);
+            }
+            finally
+            {
+                // TestServer runs no OnCompleted callback after an exception or an abort.
+                if (transport == Transport.TestServer)
+                {
+                    run.Ended.TrySetResult();
+                }
+            }
         });
         Neighbours.Use(_app, before: true);
         _app.Use(Neighbours.NoteExceptionAsync);
@@ -70,6 +89,11 @@ internal sealed class Server : IAsyncDisposable
     public IServiceProvider Services => _app.Services;
 
     public Task StartAsync() => _app.StartAsync();
+
+    /// <summary>A scenario gets connections of its own, since it may leave one broken.</summary>
+    public HttpClient CreateClient(Scenario scenario) => scenario.IsOnKestrel
+        ? new(new SocketsHttpHandler { UseProxy = false, UseCookies = false, MaxResponseDrainSize = 0 }) { BaseAddress = new(_app.Urls.ElementAt(scenario.IsHttp2 ? 1 : 0)) }
+        : ModelServer.CreateClient(Services);
 
     public async Task<Run> RunAsync(HttpClient client, Scenario scenario, int index)
     {
@@ -103,10 +127,10 @@ internal sealed class Server : IAsyncDisposable
         ? new InflaterStream(wire, new() { Dictionary = coding == "deflate-dict" ? Dictionary : default })
         : Codec.Open(wire, coding);
 
-    private async Task<Run.Seen> RequestAsync(HttpClient client, Run run, string id, CancellationToken token)
+    private static async Task<Run.Seen> RequestAsync(HttpClient client, Run run, string id, CancellationToken token)
     {
         var scenario = run.Scenario;
-        using var request = new HttpRequestMessage(scenario.Method, $"{_app.Urls.ElementAt(scenario.IsHttp2 ? 1 : 0)}/{scenario.Seed}")
+        using var request = new HttpRequestMessage(scenario.Method, $"/{scenario.Seed}")
         {
             Version = scenario.IsHttp2 ? HttpVersion.Version20 : HttpVersion.Version11,
             VersionPolicy = HttpVersionPolicy.RequestVersionExact,
@@ -143,6 +167,11 @@ internal sealed class Server : IAsyncDisposable
         catch (Exception exception) when (exception is HttpRequestException or IOException or OperationCanceledException)
         {
             return new(status, headers, body.ToArray(), IsWhole: false);
+        }
+        catch (Exception exception) when (status == 0 && scenario.Server == Transport.TestServer)
+        {
+            // In place of a 500, TestServer throws what the app threw.
+            return new(exception is TimeoutException ? -1 : 500, headers, [], IsWhole: true);
         }
         catch (InvalidDataException)
         {

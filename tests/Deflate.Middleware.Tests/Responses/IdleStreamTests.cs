@@ -34,26 +34,32 @@ public sealed class IdleStreamTests
     }
 
     [Fact]
-    public async Task Schedule_NoFlushForASecond_IsIdleOnce()
+    public async Task Clock_NoFlushForASecond_IsIdleOnce()
     {
-        var fired = Channel.CreateUnbounded<bool>();
-        var schedule = new FlushSchedule(TimeSpan.FromMilliseconds(10), _ => fired.Writer.TryWrite(true));
-        var clock = System.Diagnostics.Stopwatch.StartNew();
-        Assert.False(schedule.OnFlushed(isCrowded: false));
+        var owner = new Owner();
+        var clock = FlushClock.Rent(TimeSpan.FromMilliseconds(10), owner);
+        var watch = System.Diagnostics.Stopwatch.StartNew();
+        Assert.False(clock.OnFlushed(isCrowded: false));
 
-        while (!schedule.TakeIdle())
+        while (!clock.TakeIdle())
         {
-            schedule.Arm(this);
-            await fired.Reader.ReadAsync().AsTask().WaitAsync(TestApp.Patience);
-            schedule.OnFired();
+            clock.Arm();
+            await owner.Calls.Reader.ReadAsync().AsTask().WaitAsync(TestApp.Patience);
+            clock.OnFired();
         }
 
-        Assert.True(clock.ElapsedMilliseconds >= 1000);
-        Assert.False(schedule.TakeIdle());
-        schedule.Stop();
+        Assert.True(watch.ElapsedMilliseconds >= 1000);
+        Assert.False(clock.TakeIdle());
+        clock.Return();
     }
 
     [Fact]
-    public void Schedule_StreamOpensInACrowd_IsIdleAtOnce() =>
-        Assert.True(new FlushSchedule(TimeSpan.Zero, _ => { }).OnFlushed(isCrowded: true));
+    public void Clock_StreamOpensInACrowd_IsIdleAtOnce() => Assert.True(FlushClock.Rent(TimeSpan.Zero, new Owner()).OnFlushed(isCrowded: true));
+
+    private sealed class Owner : FlushClock.IOwner
+    {
+        public Channel<bool> Calls { get; } = Channel.CreateUnbounded<bool>();
+
+        public void OnTimer() => Calls.Writer.TryWrite(true);
+    }
 }

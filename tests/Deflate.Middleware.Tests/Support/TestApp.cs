@@ -3,10 +3,10 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Deflate.Middleware.Load;
 using Deflate.Middleware.Responses;
+using Deflate.Middleware.Tests.Models;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
-using Microsoft.AspNetCore.TestHost;
 using Microsoft.Extensions.Logging;
 
 namespace Deflate.Middleware.Tests.Support;
@@ -61,16 +61,22 @@ internal sealed class TestApp : IAsyncDisposable
             setup.Options?.Invoke(options);
         });
         setup.Services?.Invoke(builder.Services);
-        _ = setup.Transport == Transport.TestServer
-            ? builder.WebHost.UseTestServer()
-            : builder.WebHost.UseKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, listen => Listen(listen, setup)));
+        var isInMemory = setup.Transport >= Transport.TestServer;
+        if (isInMemory)
+        {
+            ModelServer.Use(builder.WebHost, setup.Transport);
+        }
+        else
+        {
+            builder.WebHost.UseKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, listen => Listen(listen, setup)));
+        }
 
         var app = builder.Build();
         var result = new TestApp(app, log);
         setup.Pipeline(app);
         map(app);
         await app.StartAsync();
-        result.Client = setup.Transport == Transport.TestServer ? app.GetTestClient() : CreateClient(result.Url, setup);
+        result.Client = isInMemory ? ModelServer.CreateClient(app.Services) : CreateClient(result.Url, setup);
         return result;
     }
 

@@ -1,0 +1,40 @@
+using System.Reflection;
+using Deflate.Middleware.Responses;
+using Deflate.Middleware.Servers;
+using Microsoft.AspNetCore.Http.Features;
+
+namespace Deflate.Middleware.Tests.Servers;
+
+public sealed class RecognitionTests
+{
+    /// <summary>The Windows servers cannot run here, but their assemblies are in every copy of the framework.</summary>
+    [Theory]
+    [InlineData("Microsoft.AspNetCore.Server.Kestrel.Core", nameof(Kestrel))]
+    [InlineData("Microsoft.AspNetCore.Server.IIS", nameof(Iis))]
+    [InlineData("Microsoft.AspNetCore.Server.HttpSys", nameof(HttpSys))]
+    public void RealServer_EveryResponseFeature_IsRecognisedAndIsAlsoTheBody(string assembly, string server)
+    {
+        var features = Assembly.Load(assembly).GetTypes().Where(typeof(IHttpResponseFeature).IsAssignableFrom).ToList();
+
+        Assert.NotEmpty(features);
+        Assert.All(features, feature => Assert.Equal(server, KnownServers.Recognize(feature).GetType().Name));
+        Assert.All(features, feature => Assert.True(typeof(IHttpResponseBodyFeature).IsAssignableFrom(feature)));
+    }
+
+    [Theory]
+    [InlineData(Transport.Http1, nameof(HeldBody))]
+    [InlineData(Transport.Http2, nameof(HeldBody))]
+    [InlineData(Transport.TestServer, nameof(HeldBody))]
+    [InlineData(Transport.Iis, nameof(HeldBody))]
+    [InlineData(Transport.HttpSys, nameof(HeldBody))]
+    [InlineData(Transport.Lambda, nameof(BufferedBody))]
+    [InlineData(Transport.LambdaStreaming, nameof(RelayedBody))]
+    [InlineData(Transport.UnknownServer, nameof(RelayedBody))]
+    public async Task Request_OnEachServer_GetsItsKindOfBody(Transport transport, string kind)
+    {
+        await using var app = await TestApp.RunAsync(
+            context => context.Response.WriteAsync(context.Features.Get<IHttpResponseBodyFeature>()!.GetType().Name), new(transport));
+
+        Assert.Equal(kind, (await app.GetAsync()).Text);
+    }
+}
