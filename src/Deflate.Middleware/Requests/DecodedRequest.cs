@@ -58,7 +58,10 @@ internal sealed class DecodedRequest : IRequestBodyPipeFeature, IRequestDecoding
         }
 
         request.Headers.Remove(HeaderNames.ContentEncoding);
+
+        // Gateways take a request with neither header for one without a body, so it gets this one over HTTP/2 as well.
         request.ContentLength = null;
+        request.Headers.TransferEncoding = "chunked";
         request.Body = _appBody;
         _context.Features.Set<IRequestBodyPipeFeature>(this);
         _context.Features.Set<IRequestDecodingFeature>(this);

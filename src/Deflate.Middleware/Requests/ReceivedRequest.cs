@@ -10,12 +10,14 @@ internal readonly struct ReceivedRequest(HttpContext context) : IDisposable
     private readonly Stream _body = context.Request.Body;
     private readonly IRequestBodyPipeFeature? _pipe = context.Features.Get<IRequestBodyPipeFeature>();
     private readonly StringValues _contentEncoding = context.Request.Headers.ContentEncoding;
+    private readonly StringValues _transferEncoding = context.Request.Headers.TransferEncoding;
     private readonly long? _contentLength = context.Request.ContentLength;
 
     public void Dispose()
     {
         var request = context.Request;
         request.Headers.ContentEncoding = _contentEncoding;
+        request.Headers.TransferEncoding = _transferEncoding;
         request.ContentLength = _contentLength;
         request.Body = _body;
         context.Features.Set(_pipe);

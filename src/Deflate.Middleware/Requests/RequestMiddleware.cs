@@ -90,6 +90,7 @@ internal sealed class RequestMiddleware(RequestDelegate next, RequestSettings se
     {
         using var received = new ReceivedRequest(context);
         context.Request.Headers.Remove(HeaderNames.ContentEncoding);
+        context.Request.Headers.Remove(HeaderNames.TransferEncoding);
         context.Request.ContentLength = 0;
         context.Request.Body = Stream.Null;
         context.Features.Set<IRequestBodyPipeFeature>(new RequestBodyPipeFeature(context));

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using Yarp.ReverseProxy.Forwarder;
 
 namespace Deflate.Middleware.Tests.Integration;
@@ -67,7 +68,79 @@ public sealed class ProxyTests
         await Assert.ThrowsAnyAsync<IOException>(() => reader.ReadToEndAsync().WaitAsync(TestApp.Patience));
     }
 
-    private static Task<TestApp> StartProxyAsync(TestApp backEnd, Transport transport) => TestApp.StartAsync(
-        web => web.MapForwarder("/{**path}", backEnd.Url, ForwarderRequestConfig.Empty),
+    [Theory]
+    [InlineData(Transport.Http1, "gzip")]
+    [InlineData(Transport.Http2, "gzip")]
+    [InlineData(Transport.Http1, "aws-chunked")]
+    [InlineData(Transport.Http2, "aws-chunked")]
+    public async Task Request_DecodingDisabled_ReachesBackEndAsItWasSent(Transport transport, string coding)
+    {
+        await using var backEnd = await TestApp.RunAsync(DescribeUploadAsync, PlainBackEnd);
+        await using var proxy = await StartProxyAsync(backEnd, transport, decodes: false);
+        var body = Codec.Encode(Sample.Page, "gzip");
+
+        (await UploadAsync(proxy, body, coding)).AssertOk(null, $"coding {coding}, length {body.Length}, transfer , digest right");
+    }
+
+    [Theory]
+    [InlineData(Transport.Http1)]
+    [InlineData(Transport.Http2)]
+    public async Task Request_Decoded_IsChunkedWithAStaleDigestAndUnknownCodingsAreRefused(Transport transport)
+    {
+        await using var backEnd = await TestApp.RunAsync(DescribeUploadAsync, PlainBackEnd);
+        await using var proxy = await StartProxyAsync(backEnd, transport);
+        var body = Codec.Encode(Sample.Page, "gzip");
+
+        (await UploadAsync(proxy, body, "gzip")).AssertOk(null, "coding , length , transfer chunked, digest wrong");
+        (await UploadAsync(proxy, body, "aws-chunked")).AssertRefused(415, "unsupported_coding");
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Response_OfUnknownLength_IsHeldToMinimumSizeAndRememberedOnlyIfBufferingIsAllowed(bool allowed)
+    {
+        await using var backEnd = await TestApp.RunAsync(context => Sample.Send(context.Request.Path == "/tiny" ? "tiny" : Sample.Page)(context), PlainBackEnd);
+        await using var proxy = await TestApp.StartAsync(
+            web => web.MapForwarder("/{**path}", backEnd.Url, new ForwarderRequestConfig { AllowResponseBuffering = allowed }),
+            new() { Services = services => services.AddHttpForwarder() });
+
+        (await proxy.GetAsync("/tiny")).AssertOk(allowed ? null : "gzip", "tiny");
+        for (var i = 0; i < 4; i++)
+        {
+            (await proxy.GetAsync("/page")).AssertOk("gzip", Sample.Page);
+        }
+
+        Assert.Equal(allowed, proxy.Metrics.Sum("remembered.hits") > 0);
+    }
+
+    [System.Diagnostics.CodeAnalysis.SuppressMessage("Security", "CA5351", Justification = "Content-MD5 is defined so.")]
+    private static string DigestOf(byte[] body) => Convert.ToBase64String(MD5.HashData(body));
+
+    private static Task<Reply> UploadAsync(TestApp proxy, byte[] body, string coding)
+    {
+        var content = new ByteArrayContent(body);
+        content.Headers.Add("Content-Encoding", coding);
+        content.Headers.Add("Content-MD5", DigestOf(body));
+        return proxy.SendAsync(HttpMethod.Put, "/", accept: null, content);
+    }
+
+    private static async Task DescribeUploadAsync(HttpContext context)
+    {
+        var (headers, body) = (context.Request.Headers, new MemoryStream());
+        await context.Request.Body.CopyToAsync(body);
+        var digest = headers.ContentMD5 == DigestOf(body.ToArray()) ? "right" : "wrong";
+        await context.Response.WriteAsync($"coding {headers.ContentEncoding}, length {headers.ContentLength}, transfer {headers.TransferEncoding}, digest {digest}");
+    }
+
+    private static Task<TestApp> StartProxyAsync(TestApp backEnd, Transport transport, bool decodes = true) => TestApp.StartAsync(
+        web =>
+        {
+            var route = web.MapForwarder("/{**path}", backEnd.Url, ForwarderRequestConfig.Empty);
+            if (!decodes)
+            {
+                route.DisableRequestDecoding();
+            }
+        },
         Setup.Prompt(transport) with { Services = services => services.AddHttpForwarder() });
 }
