@@ -30,6 +30,12 @@ internal abstract partial class ResponseBody
         try
         {
             cancellationToken.ThrowIfCancellationRequested();
+            if (Stage == Stage.Compressing)
+            {
+                // An outlet that has only buffered so far starts for a file, even one that is empty or missing.
+                await StartAsync(cancellationToken);
+            }
+
             using var file = new FileReader(path, offset, count, Settings.Pool);
             if (Stage == Stage.Open && file.Length > 0)
             {

@@ -16,7 +16,8 @@ namespace Deflate.Middleware.Tests.Differential;
 /// is noticed sooner, and a cache keeps nothing after a cancellation.
 /// </item>
 /// </list>
-/// On other servers, the app's mistakes get Kestrel's answer: a cancelled token, a wrong length, a callback that throws.
+/// On other servers, the app's mistakes get Kestrel's answer: a cancelled token, a wrong length, a status that is
+/// set after the start, a callback that throws.
 /// On Lambda's streaming host the body cannot seek before the start.
 /// </summary>
 internal static partial class Differences
@@ -53,7 +54,9 @@ internal static partial class Differences
             return "that the body does not decode";
         }
 
-        if (isUndefined || isReplaced || (bare.Threw && !actual.IsWhole && actual.Headers.ContainsKey("Content-Encoding") && (bare.LeftUnflushed || Overlap(expected.Body, actual.Body))))
+        // Where a start alone sends no headers, the abort may come before them.
+        var isCompressed = actual.Headers.ContainsKey("Content-Encoding") || (actual.Status == 0 && expected.Body.Length == 0 && !bare.Scenario.IsOnKestrel);
+        if (isUndefined || isReplaced || (bare.Threw && !actual.IsWhole && isCompressed && (bare.LeftUnflushed || Overlap(expected.Body, actual.Body))))
         {
             return !isUndefined && !isReplaced && actual.Body.Length < Math.Min(ours.Flushed, expected.Body.Length) && !bare.Scenario.BreakMayOvertake ? "flushed bytes are lost" : null;
         }
@@ -67,6 +70,7 @@ internal static partial class Differences
         return expected.IsWhole != actual.IsWhole ? "wholeness"
             : expected.Status != actual.Status ? "the status"
             : Describe(expected.Headers) != Describe(actual.Headers) ? "the headers"
+            : bare.Scenario is { Server: Transport.TestServer, IsAboveWrapper: true, Method.Method: "HEAD" } ? null // It does not drop the body.
             : bare.Scenario.Method == HttpMethod.Head ? (actual.Body.Length > 0 && expected.Body.Length == 0 ? "a body for HEAD" : null)
             : expected.Status is 204 or 304 ? null // Only TestServer hands such a body to the client.
             : !expected.IsWhole ? (bare.LeftUnflushed || Overlap(expected.Body, actual.Body) ? null : "the start of the body")
@@ -84,6 +88,7 @@ internal static partial class Differences
     /// the declared length depends on the size of the server's buffers.
     /// </summary>
     private static bool EndsComparison(string line, Scenario scenario) => line.Contains(" LoseClient(") || line.Contains(" Abort(")
+        || (scenario.Server == Transport.HttpSys && line.Contains(" SetStatus(") && line.Contains("started=True"))
         || (!scenario.IsOnKestrel && line.StartsWith(CallbackThrows, StringComparison.Ordinal))
         || (scenario.DeclaredLength is not null && line.Contains("threw InvalidOperation") && (line.Contains(" WriteString(") || line.Contains(" WriteJson(") || line.Contains(" SendFile(")));
 

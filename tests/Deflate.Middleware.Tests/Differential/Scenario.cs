@@ -156,8 +156,9 @@ internal sealed class Scenario
         yield return IsOnKestrel || Server == Transport.Lambda ? step : step with { IsCanceled = false };
 
         // The framework's adapter over a stream, which wrappers and the modelled servers use, loses or reorders what is left in it.
-        var hasAdapter = Server > Transport.TestServer || Before.Concat(After).Any(IsWrapper);
-        if (hasAdapter && (act == Act.Advance || step.IsCanceled))
+        // TestServer completes a body with such bytes without starting the response.
+        var needsFlush = !IsOnKestrel || Before.Concat(After).Any(IsWrapper);
+        if (needsFlush && (act == Act.Advance || step.IsCanceled))
         {
             yield return new(Act.FlushWriter);
         }
