@@ -7,9 +7,14 @@ internal static class Neighbours
 {
     public const string ErrorPage = "The error page.";
 
+    /// <summary>The caches have no limit, since a full one refuses an entry on one server and not on the other.</summary>
     public static void AddServices(IServiceCollection services) => services
-        .AddOutputCache(options => options.AddBasePolicy(policy => policy.Expire(TimeSpan.FromMinutes(10))))
-        .AddResponseCaching()
+        .AddOutputCache(options =>
+        {
+            options.SizeLimit = long.MaxValue;
+            options.AddBasePolicy(policy => policy.Expire(TimeSpan.FromMinutes(10)));
+        })
+        .AddResponseCaching(options => options.SizeLimit = long.MaxValue)
         .AddHttpLogging(options => options.LoggingFields = HttpLoggingFields.Response);
 
     public static void Use(IApplicationBuilder app, bool before)
