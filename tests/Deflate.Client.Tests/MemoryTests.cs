@@ -30,14 +30,19 @@ public sealed class MemoryTests(ITestOutputHelper output)
         var piece = Encoding.ASCII.GetBytes(Bodies.Noise[..(1 << 17)].PadRight(1 << 20));
         var client = server.Client(new DeflateClientOptions { CompressRequests = true, Level = 1 });
         client.Timeout = 10 * Server.Patience;
-        var (before, most) = (GC.GetTotalMemory(forceFullCollection: true), 0L);
+        var (least, most) = (GC.GetTotalMemory(forceFullCollection: true), 0L);
 
         var received = await server.TextAsync(client, new PushContent(async stream =>
         {
             for (var index = 0; index < Size / piece.Length; index++)
             {
                 await stream.WriteAsync(piece);
-                most = int.IsPow2(index + 1) ? Math.Max(most, GC.GetTotalMemory(forceFullCollection: true) - before) : most;
+                if (int.IsPow2(index + 1))
+                {
+                    // Pools let go of what earlier tests used, so growth counts from the lowest point so far.
+                    var held = GC.GetTotalMemory(forceFullCollection: true);
+                    (least, most) = (Math.Min(least, held), Math.Max(most, held - least));
+                }
             }
         }));
 
