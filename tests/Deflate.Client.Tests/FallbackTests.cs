@@ -153,13 +153,14 @@ public sealed class FallbackTests
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();
         using var client = new HttpClient(Relay.Chain(Server.Primary(), new DeflateHandler(Compress))) { Timeout = Server.Patience };
+        using var done = new CancellationTokenSource();
         var serving = ServeAsync();
 
         // Whether the first post hears the 415 is up to the network.
         await ((Task)PostAsync()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
 
         Assert.Equal(HttpStatusCode.NoContent, (await PostAsync()).StatusCode);
-        listener.Stop();
+        await done.CancelAsync();
         Assert.Equal(1, await serving);
 
         Task<HttpResponseMessage> PostAsync() => client.PostAsync($"http://{listener.LocalEndpoint}", new StringContent(Bodies.Noise[..(1 << 20)]));
@@ -167,7 +168,7 @@ public sealed class FallbackTests
         async Task<int> ServeAsync()
         {
             var refusals = 0;
-            while (await Task.WhenAny(listener.AcceptTcpClientAsync()) is { IsCompletedSuccessfully: true } accepted)
+            while (await Task.WhenAny(listener.AcceptTcpClientAsync(done.Token).AsTask()) is { IsCompletedSuccessfully: true } accepted)
             {
                 using var connection = await accepted;
                 var (reader, isEncoded) = (new StreamReader(connection.GetStream(), Encoding.Latin1), false);
