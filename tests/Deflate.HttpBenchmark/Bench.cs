@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Runtime.InteropServices;
 
 namespace Deflate.HttpBenchmark;
 
@@ -12,17 +11,23 @@ internal sealed class Bench : IDisposable
     private static readonly long Affinity = OperatingSystem.IsLinux() ? Process.GetCurrentProcess().ProcessorAffinity : 0;
     private static readonly int[] Cores = [.. Enumerable.Range(0, 64).Where(core => ((Affinity >> core) & 1) != 0)];
 
+    private readonly Arguments _arguments;
+    private readonly string _program;
     private readonly DirectoryInfo? _baseline;
 
-    public Bench(IEnumerable<Contender> contenders, string? baseline = null)
+    /// <param name="arguments">The command line.</param>
+    /// <param name="contenders">The servers to start now.</param>
+    /// <param name="program">The app to run, if not the benchmark's own.</param>
+    public Bench(Arguments arguments, IEnumerable<Contender> contenders, string? program = null)
     {
         if (Cores.Length < 2)
         {
             throw new IOException("The benchmark needs Linux and two cores, one for the server and one for wrk.");
         }
 
-        _baseline = baseline is null ? null : Overlay(baseline);
-        Servers = [.. contenders.Select(contender => new ServerProcess(contender, contender.IsBaseline ? _baseline!.FullName : AppContext.BaseDirectory))];
+        (_arguments, _program) = (arguments, program ?? typeof(Server).Assembly.Location);
+        _baseline = arguments.Baseline is null ? null : Overlay(arguments.Baseline);
+        Servers = [.. contenders.Select(contender => Start(contender, isTiered: false))];
     }
 
     public static int ServerCore => Cores[0];
@@ -30,27 +35,45 @@ internal sealed class Bench : IDisposable
     public static int ClientCore => Cores[^1];
 
     public static string Method =>
-        $"Lower is better throughout. Each server has one core, with tiered compilation off, and wrk has another, with {Connections} connections on loopback. "
-        + $"A CPU ratio is the median of those within interleaved rounds. {RuntimeInformation.FrameworkDescription}.";
+        $"Lower is better throughout. Each server has one core, and wrk has another, with {Connections} connections on loopback. "
+        + "Tiered compilation is off, except for the first response. A share of CPU or time is the median of those within interleaved rounds, with its quartiles. "
+        + $"Servers run on .NET {Environment.Version} unless their name says 11.";
 
     public List<ServerProcess> Servers { get; }
 
-    public ServerProcess this[Contender contender] => Servers.Single(server => server.Contender == contender);
-
-    /// <summary>CPU for each response, for each contender and round. Each round starts with another contender.</summary>
-    public async Task<Dictionary<Contender, Samples>> RaceAsync(int rounds, Func<ServerProcess, Task<double>> measure)
+    /// <summary>Starts a server that is not among <see cref="Servers"/>.</summary>
+    /// <param name="contender">What to serve with.</param>
+    /// <param name="isTiered">Whether to compile as an app normally does. The code then keeps changing for ten seconds or more of load.</param>
+    public ServerProcess Start(Contender contender, bool isTiered)
     {
-        var samples = Servers.ToDictionary(server => server.Contender, _ => new Samples());
+        var program = contender.IsBaseline ? Path.Combine(_baseline!.FullName, Path.GetFileName(_program)) : _program;
+        string[] dotnet = contender.Runtime == 11
+            ? [Path.Combine(_arguments.Net11 ?? throw new ArgumentException("Use run.sh, which finds .NET 11."), "dotnet"), "--roll-forward", "LatestMajor"]
+            : ["dotnet"];
+        return new ServerProcess(contender, [.. dotnet, program], isTiered);
+    }
+
+    /// <summary>What a response costs each contender in each round. Each round starts with another contender.</summary>
+    public async Task<Dictionary<Contender, List<Cost>>> RaceAsync(int rounds, Func<ServerProcess, Task<Cost>> measure)
+    {
+        var racers = Servers.FindAll(server => server.Contender != Contender.Plain);
+        var costs = Servers.ToDictionary(server => server.Contender, _ => new List<Cost>());
         for (var round = 0; round < rounds; round++)
         {
-            for (var i = 0; i < Servers.Count; i++)
+            for (var i = 0; i < racers.Count; i++)
             {
-                var server = Servers[(round + i) % Servers.Count];
-                samples[server.Contender].Add(await measure(server));
+                var server = racers[(round + i) % racers.Count];
+                costs[server.Contender].Add(await measure(server));
             }
         }
 
-        return samples;
+        // It is there for what it allocates, which needs no rounds.
+        foreach (var server in Servers.Except(racers))
+        {
+            costs[server.Contender].Add(await measure(server));
+        }
+
+        return costs;
     }
 
     public void Dispose()
@@ -59,21 +82,27 @@ internal sealed class Bench : IDisposable
         _baseline?.Delete(recursive: true);
     }
 
-    /// <summary>A copy of this program with another build's libraries. Without a deps.json, it loads whichever are in its folder.</summary>
-    private static DirectoryInfo Overlay(string baseline)
+    /// <summary>A copy of the program's folder with another build's libraries.</summary>
+    private DirectoryInfo Overlay(string baseline)
     {
         if (!File.Exists(Path.Combine(baseline, "Deflate.Middleware.dll")))
         {
             throw new ArgumentException($"{baseline} holds no Deflate.Middleware.dll.");
         }
 
-        var folder = Directory.CreateTempSubdirectory("deflate-baseline-");
-        var ours = Directory.GetFiles(AppContext.BaseDirectory).Where(file => !file.EndsWith(".deps.json", StringComparison.Ordinal));
-        foreach (var file in ours.Concat(Directory.GetFiles(baseline, "*.dll")))
+        var (source, copy) = (Path.GetDirectoryName(_program)!, Directory.CreateTempSubdirectory("deflate-baseline-"));
+        foreach (var file in Directory.GetFiles(source, "*", SearchOption.AllDirectories))
         {
-            File.Copy(file, Path.Combine(folder.FullName, Path.GetFileName(file)), overwrite: true);
+            var target = Path.Combine(copy.FullName, Path.GetRelativePath(source, file));
+            Directory.CreateDirectory(Path.GetDirectoryName(target)!);
+            File.Copy(file, target);
         }
 
-        return folder;
+        foreach (var library in Directory.GetFiles(baseline, "*.dll"))
+        {
+            File.Copy(library, Path.Combine(copy.FullName, Path.GetFileName(library)), overwrite: true);
+        }
+
+        return copy;
     }
 }

@@ -3,29 +3,37 @@ using System.Text.Json;
 
 namespace Deflate.HttpBenchmark;
 
-internal sealed record Payload(string ContentType, byte[] Bytes)
+internal sealed record Payload(string Name, string ContentType, byte[] Bytes)
 {
+    private const string JsonType = "application/json";
+
     private static readonly string[] Names = ["Amara Okafor", "Jonas Lindqvist", "Mei Tanaka", "Luis Ferreira", "Priya Nair", "Tom Whitaker", "Sofia Rossi"];
     private static readonly string[] Cities = ["Lagos", "Uppsala", "Osaka", "Porto", "Kochi", "Leeds", "Turin", "Denver", "Gdansk"];
     private static readonly string[] Goods = ["desk lamp", "USB-C cable", "notebook, A5", "water bottle", "wool socks", "trail map", "espresso beans"];
     private static readonly string[] States = ["pending", "paid", "shipped", "delivered", "refunded"];
 
-    public string Name => $"{Bytes.Length / 1000} KB {(ContentType == "text/html" ? "HTML" : "JSON")}";
+    public bool IsJson => ContentType == JsonType;
 
-    public static Payload Json(Arguments arguments) =>
-        new("application/json", arguments.Json is { } file ? File.ReadAllBytes(file) : Generate(4_000));
+    public static Payload Orders() => new("4 KB of JSON", JsonType, Encoding.UTF8.GetBytes($"[{string.Join(',', Orders(4_000))}]"));
+
+    public static Payload Json(Arguments arguments) => arguments.Json is { } file ? new(Path.GetFileName(file), JsonType, File.ReadAllBytes(file)) : Orders();
+
+    /// <summary>All but JSON is called plain text: the stock middleware's list of types is short, and the type has no effect on the bytes.</summary>
+    public static Payload[] AllIn(string folder) =>
+    [
+        .. new DirectoryInfo(folder).GetFiles().Where(file => file.Name != "SOURCES.tsv").OrderBy(file => file.Name, StringComparer.Ordinal)
+            .Select(file => new Payload(file.Name, file.Extension == ".json" ? JsonType : "text/plain", File.ReadAllBytes(file.FullName))),
+    ];
 
     public static Payload Html(Arguments arguments, int size)
     {
         var page = new DirectoryInfo(arguments.RequiredFiles).GetFiles("*.html").Where(file => file.Length >= size).MinBy(file => file.Length)
             ?? throw new ArgumentException($"{arguments.Files} holds no .html file of {size:N0} bytes or more.");
-        return new("text/html", File.ReadAllBytes(page.FullName)[..size]);
+        return new($"{size / 1000} KB of HTML", "text/html", File.ReadAllBytes(page.FullName)[..size]);
     }
 
     /// <summary>A few hundred order records, a line each, enough to fill an encoder's window.</summary>
-    public static Payload Events() => new("text/plain", Encoding.UTF8.GetBytes(string.Concat(Orders(40_000).Select(order => order + '\n'))));
-
-    private static byte[] Generate(int size) => Encoding.UTF8.GetBytes($"[{string.Join(',', Orders(size))}]");
+    public static Payload Events() => new("Events", "text/plain", Encoding.UTF8.GetBytes(string.Concat(Orders(40_000).Select(order => order + '\n'))));
 
     /// <summary>Seeded, with random ids, times and amounts, so that it compresses no better than a real API's answer.</summary>
     private static List<string> Orders(int size)

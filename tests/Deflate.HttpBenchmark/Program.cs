@@ -2,17 +2,22 @@ using System.ComponentModel;
 using System.Globalization;
 using Deflate.HttpBenchmark;
 using Deflate.HttpBenchmark.Cases;
+using Deflate.HttpBenchmark.Templates;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
 OrderedDictionary<string, Func<Arguments, Task>> cases = new()
 {
+    ["unique-web"] = arguments => UniqueBodies.RunAsync(arguments, "the web files", Payload.AllIn(arguments.RequiredFiles)),
+    ["unique-small"] = arguments => UniqueBodies.RunAsync(arguments, "the small files", Payload.AllIn(arguments.RequiredSmall)),
+    ["unique-json"] = arguments => UniqueBodies.RunAsync(arguments, Payload.Json(arguments).Name, [Payload.Json(arguments)]),
     ["repeated-json"] = arguments => RepeatedBodies.RunAsync(arguments, Payload.Json(arguments)),
     ["repeated-120"] = arguments => RepeatedBodies.RunAsync(arguments, Payload.Html(arguments, 120_000)),
     ["repeated-400"] = arguments => RepeatedBodies.RunAsync(arguments, Payload.Html(arguments, 400_000)),
-    ["unique-json"] = arguments => UniqueBodies.RunAsync(arguments, Payload.Json(arguments)),
-    ["unique-120"] = arguments => UniqueBodies.RunAsync(arguments, Payload.Html(arguments, 120_000)),
-    ["first"] = FirstResponses.RunAsync,
-    ["idle"] = IdleStreams.RunAsync,
+    ["idle-web"] = IdleServer.RunAsync,
+    ["cold"] = ColdStart.RunAsync,
+    ["razor"] = arguments => TemplatePages.RunAsync(arguments, Template.Razor),
+    ["blazor"] = arguments => TemplatePages.RunAsync(arguments, Template.Blazor),
+    ["streams"] = IdleStreams.RunAsync,
     ["dictionary"] = DictionaryMessages.RunAsync,
     ["writes"] = _ => ShortWrites.RunAsync(),
 };
@@ -21,10 +26,10 @@ try
 {
     switch (args)
     {
-        case ["--serve", var contender]:
-            await Server.RunAsync(Contender.All.Single(c => c.Name == contender));
+        case [] when Environment.GetEnvironmentVariable(ServerHooks.ContenderVariable) is not null:
+            await Server.RunAsync();
             break;
-        case ["--help"]:
+        case [.., "--help"]:
             Console.WriteLine(Arguments.Usage);
             break;
         default:
@@ -41,7 +46,7 @@ try
 
     return 0;
 }
-catch (Exception exception) when (exception is ArgumentException or IOException or InvalidDataException or Win32Exception)
+catch (Exception exception) when (exception is ArgumentException or IOException or InvalidDataException or HttpRequestException or Win32Exception)
 {
     Console.Error.WriteLine(exception.Message);
     return 1;

@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Collections.Concurrent;
 using System.Net;
 using System.Text.Json;
 
@@ -11,34 +10,40 @@ namespace Deflate.HttpBenchmark;
 /// </summary>
 internal static class Server
 {
-    /// <summary>The digits in the middle of a body from /unique, which no other response has.</summary>
-    public const int StampLength = 12;
-
+    private const int StampLength = 12;
     private const int PieceSize = 16 * 1024;
 
-    private static readonly ConcurrentDictionary<string, Payload> Bodies = new();
-    private static readonly ConcurrentDictionary<string, object?> Models = new();
-    private static long _responses;
+    // Both are filled before the load begins.
+    private static readonly List<Payload> Bodies = [];
+    private static readonly List<object?> Models = [];
 
-    /// <summary>Prints its address, then answers each line of standard input, and ends with it, so that it cannot outlive the benchmark.</summary>
-    public static async Task RunAsync(Contender contender)
+    private static long _stamps;
+
+    public static Task RunAsync()
     {
-        await using var app = Build(contender);
-        app.MapPut("/{name}", StoreAsync);
-        app.MapGet("/repeated", () =>
-        {
-            Interlocked.Increment(ref _responses);
-            return Results.Bytes(Bodies["body"].Bytes, Bodies["body"].ContentType);
-        });
-        app.MapGet("/unique", context => SendUniqueAsync(context.Response, Bodies["body"]));
-        app.MapGet("/stream", context => SendEventsAsync(context, Bodies["body"]));
-        app.MapGet("/files/{name}", SendFileAsync);
+        var builder = WebApplication.CreateEmptyBuilder(new());
+        builder.WebHost.UseKestrelCore();
+        builder.Services.AddRouting();
+        ServerHooks.Add(builder);
 
-        await app.StartAsync();
-        Console.WriteLine(app.Urls.Single());
-        await Task.Factory.StartNew(AnswerQuestions, TaskCreationOptions.LongRunning);
+        var app = builder.Build();
+        var orders = Payload.Orders();
+        ServerHooks.Use(app);
+        app.MapPost("/bodies", context => StoreAsync(context.Request));
+        app.MapPost("/models", MakeModelsAsync);
+        app.MapGet("/orders", context => SendAsync(context, orders));
+        app.MapGet("/repeated", context => SendAsync(context, Bodies[0]));
+        app.MapGet("/unique", context => SendUniqueAsync(context.Response, index: null));
+        app.MapGet("/unique/{index}", context => SendUniqueAsync(context.Response, IndexOf(context)));
+        app.MapGet("/stream", context => SendEventsAsync(context, Bodies[0]));
+        app.MapGet("/files/{index}", context => SendFileAsync(context.Response, IndexOf(context)));
+        return app.RunAsync();
     }
 
+    /// <summary>The digits in the middle of a body from /unique, which no other response has.</summary>
+    public static Range StampIn(byte[] body) => (body.Length / 2)..((body.Length / 2) + StampLength);
+
+    /// <summary>An app in the benchmark's own process, for cases that only count bytes.</summary>
     public static WebApplication Build(Contender contender)
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
@@ -57,51 +62,46 @@ internal static class Server
         _ => json,
     };
 
-    private static void AnswerQuestions()
-    {
-        while (Console.ReadLine() is { } line)
-        {
-            if (line == "collect")
-            {
-                GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-            }
+    private static int IndexOf(HttpContext context) => int.Parse((string)context.Request.RouteValues["index"]!);
 
-            Console.WriteLine($"{Interlocked.Read(ref _responses)} {Environment.CpuUsage.TotalTime.Ticks} {Environment.WorkingSet}");
-        }
-    }
-
-    private static async Task StoreAsync(HttpRequest request, string name)
+    private static async Task StoreAsync(HttpRequest request)
     {
         var bytes = new byte[request.ContentLength!.Value];
         await request.Body.ReadExactlyAsync(bytes);
-        Bodies[name] = new Payload(request.ContentType!, bytes);
-        if (name.EndsWith(".json", StringComparison.Ordinal))
-        {
-            Models[name] = ToModel(JsonElement.Parse(bytes));
-        }
+        Bodies.Add(new Payload("", request.ContentType!, bytes));
     }
 
-    private static async Task SendUniqueAsync(HttpResponse response, Payload payload)
+    private static Task MakeModelsAsync(HttpContext context)
     {
+        Models.AddRange(Bodies.Select(body => body.IsJson ? ToModel(JsonElement.Parse(body.Bytes)) : null));
+        return Task.CompletedTask;
+    }
+
+    private static Task SendAsync(HttpContext context, Payload payload) => Results.Bytes(payload.Bytes, payload.ContentType).ExecuteAsync(context);
+
+    private static async Task SendUniqueAsync(HttpResponse response, int? index)
+    {
+        var stamp = Interlocked.Increment(ref _stamps);
+        var payload = Bodies[index ?? (int)(stamp % Bodies.Count)];
         var length = payload.Bytes.Length;
         var body = ArrayPool<byte>.Shared.Rent(length);
         payload.Bytes.CopyTo(body, 0);
-        Interlocked.Increment(ref _responses).TryFormat(body.AsSpan(length / 2, StampLength), out _, "D12");
+        stamp.TryFormat(body.AsSpan(StampIn(payload.Bytes)), out _, "D12");
         (response.ContentType, response.ContentLength) = (payload.ContentType, length);
         await response.Body.WriteAsync(body.AsMemory(0, length));
         ArrayPool<byte>.Shared.Return(body);
     }
 
-    private static async Task SendFileAsync(HttpResponse response, string name)
+    private static async Task SendFileAsync(HttpResponse response, int index)
     {
-        if (Models.TryGetValue(name, out var model))
+        if (Models[index] is { } model)
         {
             await response.WriteAsJsonAsync(model, JsonSerializerOptions.Default);
             return;
         }
 
-        response.ContentType = Bodies[name].ContentType;
-        await WritePiecesAsync(response, Bodies[name].Bytes, PieceSize);
+        response.ContentType = Bodies[index].ContentType;
+        await WritePiecesAsync(response, Bodies[index].Bytes, PieceSize);
     }
 
     private static async Task SendEventsAsync(HttpContext context, Payload payload)

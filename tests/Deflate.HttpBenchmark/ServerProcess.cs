@@ -9,18 +9,20 @@ internal sealed partial class ServerProcess : IDisposable
     private readonly Process _process;
 
     /// <param name="contender">What to serve with.</param>
-    /// <param name="folder">Holds the benchmark's program, and the libraries to run it on.</param>
-    public ServerProcess(Contender contender, string folder)
+    /// <param name="command">Runs the app, whose path comes last.</param>
+    /// <param name="isTiered">Whether tiered compilation is on.</param>
+    public ServerProcess(Contender contender, string[] command, bool isTiered)
     {
         Contender = contender;
-        var program = Path.Combine(folder, Path.GetFileName(typeof(Server).Assembly.Location));
-        _process = Process.Start(new ProcessStartInfo("taskset", ["-c", $"{Bench.ServerCore}", "dotnet", program, "--serve", contender.Name])
+        var folder = Path.GetDirectoryName(command[^1]);
+        _process = Process.Start(new ProcessStartInfo("taskset", ["-c", $"{Bench.ServerCore}", .. command])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
+            WorkingDirectory = folder,
 
-            // Otherwise the code keeps changing for the first ten seconds or more of load.
-            Environment = { ["DOTNET_TieredCompilation"] = "0" },
+            // The templates write their data protection keys to the home folder.
+            Environment = { [ServerHooks.ContenderVariable] = contender.Name, ["DOTNET_TieredCompilation"] = isTiered ? "1" : "0", ["HOME"] = folder },
         })!;
     }
 
@@ -28,18 +30,28 @@ internal sealed partial class ServerProcess : IDisposable
 
     public string Url => field ??= _process.StandardOutput.ReadLine() ?? throw new IOException($"The server for {Contender.Name} did not start.");
 
-    public async Task StoreAsync(Payload payload, string name = "body")
+    /// <summary>Headers for every request besides Accept-Encoding, each written <c>Name: value</c>.</summary>
+    public string[] Headers { get; set; } = [];
+
+    public long CompiledMethods => Ask("now").CompiledMethods;
+
+    /// <summary>Gives the server its bodies, which it numbers in this order.</summary>
+    public async Task StoreAsync(params IEnumerable<Payload> payloads)
     {
-        using var response = await Verifier.Client.PutAsync($"{Url}/{name}", new ByteArrayContent(payload.Bytes) { Headers = { ContentType = new(payload.ContentType) } });
-        response.EnsureSuccessStatusCode();
+        foreach (var payload in payloads)
+        {
+            using var response = await Verifier.Client.PostAsync($"{Url}/bodies", new ByteArrayContent(payload.Bytes) { Headers = { ContentType = new(payload.ContentType) } });
+            response.EnsureSuccessStatusCode();
+        }
     }
 
-    /// <summary>Loads the server with wrk, and returns its CPU time, user and kernel, in microseconds for each response.</summary>
+    /// <summary>Loads the server with wrk.</summary>
     /// <param name="path">What to ask for.</param>
     /// <param name="seconds">How long the load lasts. About the last 0.8 seconds are measured.</param>
-    public async Task<double> MeasureAsync(string path, int seconds)
+    public async Task<Cost> MeasureAsync(string path, int seconds)
     {
-        string[] arguments = ["-t1", $"-c{Bench.Connections}", $"-d{seconds}s", "--timeout", "30s", "-H", $"Accept-Encoding: {Contender.AcceptEncoding}", Url + path];
+        var headers = Headers.Append($"Accept-Encoding: {Contender.AcceptEncoding}").SelectMany(header => new[] { "-H", header });
+        string[] arguments = ["-t1", $"-c{Bench.Connections}", $"-d{seconds}s", "--timeout", "30s", .. headers, Url + path];
         using var wrk = Process.Start(new ProcessStartInfo("taskset", ["-c", $"{Bench.ClientCore}", "wrk", .. arguments]) { RedirectStandardOutput = true })!;
         await Task.Delay(TimeSpan.FromSeconds(seconds - 0.85));
         var before = Ask("now");
@@ -48,12 +60,15 @@ internal sealed partial class ServerProcess : IDisposable
         var report = await wrk.StandardOutput.ReadToEndAsync();
         await wrk.WaitForExitAsync();
 
-        return after.Responses > before.Responses && wrk.ExitCode == 0 && !Errors().IsMatch(report)
-            ? (after.Cpu - before.Cpu).TotalMicroseconds / (after.Responses - before.Responses)
+        // The next contender shares the core, so this one first finishes the responses that wrk has left behind.
+        Ask(ServerHooks.Drain);
+        double responses = after.Responses - before.Responses;
+        return responses > 0 && wrk.ExitCode == 0 && !Errors().IsMatch(report)
+            ? new((after.Cpu - before.Cpu).TotalMicroseconds / responses, (after.Allocated - before.Allocated) / responses)
             : throw new InvalidDataException($"wrk met errors with {Contender.Name}:\n{report}");
     }
 
-    public long ResidentBytes(bool afterCollection) => Ask(afterCollection ? "collect" : "now").Resident;
+    public long ResidentBytes(bool afterCollection) => Ask(afterCollection ? ServerHooks.Collect : "now").Resident;
 
     public void Dispose()
     {
@@ -65,10 +80,12 @@ internal sealed partial class ServerProcess : IDisposable
     [GeneratedRegex("Non-2xx|Socket errors")]
     private static partial Regex Errors();
 
-    private (long Responses, TimeSpan Cpu, long Resident) Ask(string question)
+    private (long Responses, TimeSpan Cpu, long Resident, long Allocated, long CompiledMethods) Ask(string question)
     {
+        // The address is the first line that the server prints.
+        _ = Url;
         _process.StandardInput.WriteLine(question);
         var figures = Array.ConvertAll((_process.StandardOutput.ReadLine() ?? throw new IOException($"The server for {Contender.Name} has exited.")).Split(' '), long.Parse);
-        return (figures[0], new TimeSpan(figures[1]), figures[2]);
+        return (figures[0], new TimeSpan(figures[1]), figures[2], figures[3], figures[4]);
     }
 }

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Server CPU, bytes and memory, beside the stock middleware. Needs Linux, two cores and wrk.
+# Server CPU, bytes and memory, beside the stock middleware. Needs Linux, two cores, wrk and zstd.
 # Run it with --help for the arguments.
 set -eu
 project=$(cd "$(dirname "$0")" && pwd)
@@ -20,4 +20,5 @@ if [ "${1:-}" = --against ]; then
   set -- --baseline "$baseline" "$@"
 fi
 
-exec dotnet "$project/bin/Release/net10.0/Deflate.HttpBenchmark.dll" "$@"
+net11=$("$project/../net11.sh")
+exec dotnet "$project/bin/Release/net10.0/Deflate.HttpBenchmark.dll" --net11 "$net11" --artifacts "$project/../../artifacts" "$@"

@@ -11,7 +11,7 @@ internal static class IdleStreams
     public static async Task RunAsync(Arguments arguments)
     {
         var count = arguments.IsQuick ? 1000 : 4000;
-        using var bench = new Bench([Contender.Plain, Contender.Ours, Contender.StockGzip, Contender.StockBrotli]);
+        using var bench = new Bench(arguments, [Contender.Plain, Contender.Ours, Contender.StockGzip, Contender.Stock10]);
         var payload = Payload.Events();
         var results = await Task.WhenAll(bench.Servers.Select(server => Task.Run(() => MeasureAsync(server, payload, count))));
 

@@ -1,4 +1,4 @@
-using Deflate.Engine;
+using System.IO.Compression;
 
 namespace Deflate.HttpBenchmark.Cases;
 
@@ -7,35 +7,39 @@ internal static class RepeatedBodies
 {
     private const string Path = "/repeated";
 
-    // How long the middleware gets to improve its remembered copy.
-    private const int LoadSeconds = 10;
+    // A second of load earns a body its improvements. This is how long they may then take.
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
 
     public static async Task RunAsync(Arguments arguments, Payload payload)
     {
-        Contender[] contenders = [Contender.Ours, Contender.StockGzip, Contender.StockBrotli];
-        using var bench = new Bench(arguments.IsQuick ? contenders : [.. contenders, Contender.Plain]);
-        Dictionary<Contender, int> bytes = [];
+        using var bench = new Bench(arguments, [.. arguments.Contenders, Contender.Plain]);
         foreach (var server in bench.Servers)
         {
             await server.StoreAsync(payload);
-            if (server.Contender == Contender.Ours)
-            {
-                await server.MeasureAsync(Path, LoadSeconds);
-            }
-
-            bytes[server.Contender] = await Verifier.FetchAsync(server.Url + Path, server.Contender, payload.Bytes);
+            await server.MeasureAsync(Path, seconds: 1);
         }
 
-        var cpu = await bench.RaceAsync(arguments.Rounds, server => server.MeasureAsync(Path, seconds: 1));
-        var best = DeflateCodec.Compress(payload.Bytes, new() { Format = DeflateFormat.Gzip, Level = 12 }).Length;
-
-        Console.WriteLine($"| Repeated {payload.Name} | CPU (µs) | CPU over stock gzip | CPU over stock Brotli | Bytes | Bytes over level 12 |");
-        Console.WriteLine("|---|--:|--:|--:|--:|--:|");
-        foreach (var (contender, own) in cpu)
+        await Task.WhenAll(bench.Servers.Select(AwaitImprovementAsync));
+        var costs = await bench.RaceAsync(arguments.Rounds, server => server.MeasureAsync(Path, seconds: 1));
+        Dictionary<Contender, long> bytes = [];
+        foreach (var server in bench.Servers)
         {
-            await Verifier.FetchAsync(bench[contender].Url + Path, contender, payload.Bytes);
-            Console.WriteLine($"| {contender.Name} | {own.Median:N1} | {own.Over(cpu[Contender.StockGzip]).Median:F2} | {own.Over(cpu[Contender.StockBrotli]).Median:F2} "
-                + $"| {bytes[contender]:N0} | {(double)bytes[contender] / best:F3} |");
+            var download = await Verifier.DownloadAsync(server.Url + Path, server.Contender);
+            var sent = server.Contender.IsBaseline ? server.Contender with { Coding = download.Coding } : server.Contender.Improved;
+            bytes[server.Contender] = await Verifier.CheckAsync(download, sent, payload.Bytes);
+        }
+
+        Report.Race($"Repeats: {payload.Name}", costs, bytes);
+        BrotliEncoder.TryCompress(payload.Bytes, new byte[BrotliEncoder.GetMaxCompressedLength(payload.Bytes.Length)], out var best, quality: 11, window: 22);
+        Console.WriteLine($"\nBrotli at 11 takes {best:N0} bytes. Deflate sends {(double)bytes[Contender.Ours] / best:F3} of that.");
+    }
+
+    private static async Task AwaitImprovementAsync(ServerProcess server)
+    {
+        using var patience = new CancellationTokenSource(Patience);
+        while (!patience.IsCancellationRequested && (await Verifier.DownloadAsync(server.Url + Path, server.Contender)).Coding != server.Contender.Improved.Coding)
+        {
+            await Task.Delay(200);
         }
     }
 }

@@ -12,7 +12,7 @@ internal static class ShortWrites
 
         Console.WriteLine($"| gzip bytes for {page.Length:N0} bytes of HTML | One write | {lines.Length} writes | Cost of the flushes |");
         Console.WriteLine("|---|--:|--:|--:|");
-        foreach (var contender in new[] { Contender.StockGzip, Contender.OursLevel1 })
+        foreach (var contender in new[] { Contender.StockGzip, Contender.AtLevel(1) })
         {
             await using var app = Server.Build(contender);
             app.MapGet("/one", context => WriteAsync(context.Response, [page]));

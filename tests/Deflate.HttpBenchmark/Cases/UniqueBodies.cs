@@ -1,38 +1,37 @@
 namespace Deflate.HttpBenchmark.Cases;
 
-/// <summary>One URL whose body has a new number in its middle each time, on a server with no CPU to spare.</summary>
+/// <summary>One URL that sends its bodies in turn, with a new number in the middle each time, on a server with no CPU to spare.</summary>
 internal static class UniqueBodies
 {
     private const string Path = "/unique";
 
-    public static async Task RunAsync(Arguments arguments, Payload payload)
+    public static async Task RunAsync(Arguments arguments, string name, Payload[] payloads)
     {
-        Contender[] baselines = arguments.Baseline is null ? [] : [Contender.Baseline, Contender.BaselineLevel1];
-        Contender[] stock = arguments.IsQuick && baselines.Length > 0 ? [] : [Contender.StockGzip, Contender.StockBrotli];
-        using var bench = new Bench([Contender.Ours, Contender.OursLevel1, .. baselines, .. stock], arguments.Baseline);
-        var stamp = (payload.Bytes.Length / 2)..((payload.Bytes.Length / 2) + Server.StampLength);
+        using var bench = new Bench(arguments, [.. arguments.Contenders, Contender.Plain]);
+        await Task.WhenAll(bench.Servers.Select(server => Task.Run(() => server.StoreAsync(payloads))));
+
+        Dictionary<Contender, long> bytes = [];
         foreach (var server in bench.Servers)
         {
-            await server.StoreAsync(payload);
-            await Verifier.FetchAsync(server.Url + Path, server.Contender, payload.Bytes, stamp);
+            await LoadAsync(server);
+            bytes[server.Contender] = await FetchAllAsync(server, payloads);
         }
 
-        // The size is taken straight after the load, before a level that follows it has risen again.
-        Dictionary<Contender, int> bytes = [];
-        var cpu = await bench.RaceAsync(arguments.Rounds, async server =>
-        {
-            var used = await server.MeasureAsync(Path, seconds: server.Contender.FollowsLoad ? 2 : 1);
-            bytes[server.Contender] = await Verifier.FetchAsync(server.Url + Path, server.Contender, payload.Bytes, stamp);
-            return used;
-        });
+        Report.Race($"Saturated, never repeats: {name}", await bench.RaceAsync(arguments.Rounds, LoadAsync), bytes);
+    }
 
-        var (reference, name) = baselines.Length > 0 ? (Contender.Baseline, "baseline") : (Contender.StockGzip, "stock gzip");
-        Console.WriteLine($"| {payload.Name} that never repeats | CPU (µs) | CPU over {name} | Lower quartile | Upper quartile | Bytes |");
-        Console.WriteLine("|---|--:|--:|--:|--:|--:|");
-        foreach (var (contender, own) in cpu)
+    private static Task<Cost> LoadAsync(ServerProcess server) => server.MeasureAsync(Path, seconds: server.Contender.FollowsLoad ? 2 : 1);
+
+    /// <summary>All are fetched straight after the load, before a level that follows it has risen again, and only then checked.</summary>
+    private static async Task<long> FetchAllAsync(ServerProcess server, Payload[] payloads)
+    {
+        var downloads = await Task.WhenAll(payloads.Select((_, index) => Verifier.DownloadAsync($"{server.Url}{Path}/{index}", server.Contender)));
+        var total = 0L;
+        foreach (var (download, payload) in downloads.Zip(payloads))
         {
-            var ratios = own.Over(cpu[reference]);
-            Console.WriteLine($"| {contender.Name} | {own.Median:N1} | {ratios.Median:F2} | {ratios.Quantile(0.25):F2} | {ratios.Quantile(0.75):F2} | {bytes[contender]:N0} |");
+            total += await Verifier.CheckAsync(download, server.Contender, payload.Bytes, Server.StampIn(payload.Bytes));
         }
+
+        return total;
     }
 }
