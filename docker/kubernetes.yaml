@@ -48,8 +48,9 @@ spec:
               cpu: "1"
               memory: 256Mi
               ephemeral-storage: 5Gi
+            # Responses drop to a fast level at 45% of this limit, just before the autoscaler acts at 70% of the request.
             limits:
-              cpu: "2"
+              cpu: "1.5"
               memory: 512Mi
           securityContext:
             readOnlyRootFilesystem: true

@@ -41,6 +41,7 @@ internal sealed class NegotiationTarget : ITarget
         "adeflate ; Q=1.000,,gzip;q=0.999\naidentity;q=0", "agzip;level=\"a,b\";q=.5",
         "agzip\nn\"v1--gzip\", W/\"v1--deflate\"", "adeflate\nn\"v1\"\nm\"a,b--gzip\", *", "agzip\nn\"v1--gzip\"\nEW/\"v1\"",
         "egzip", "eidentity, x-gzip", "edeflate, gzip\neGZIP, deflate", "ebr",
+        "agzip\nk_ga=1; _ga_X=\"2\",id=3\nscross-site", "agzip, br\nn\"v1--br-11\"", "agzip\nCpublic\nuBearer x",
         "agzip\nkid=1\nscross-site", "agzip\nuBearer x\nssame-site", "agzip\nuBasic x\nssame-origin",
         "agzip\nTapplication/problem+json; charset=utf-8", "agzip\nTtext/event-stream", "agzip\nCpublic, no-transform\nVOrigin, *",
     ];

@@ -6,7 +6,7 @@ internal sealed class LevelGovernor
     public const int IdleLevel = 6;
 
     /// <summary>The best of the fast levels that costs no more CPU than .NET 10's stock middleware.</summary>
-    public const int BusyLevel = 1;
+    public const int BusyLevel = 3;
 
     /// <summary>A share of the CPU limit. Autoscalers usually act at 0.7, and the idle level must never be what sets them off.</summary>
     public const double Busy = 0.45;

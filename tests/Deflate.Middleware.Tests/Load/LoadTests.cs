@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
 using Deflate.Engine;
 using Deflate.Middleware.Load;
 using Microsoft.Extensions.Configuration;
@@ -6,13 +8,40 @@ namespace Deflate.Middleware.Tests.Load;
 
 public sealed class LoadTests
 {
+    private const int Busy = LevelGovernor.BusyLevel;
+
     private static readonly TimeSpan Sample200 = TimeSpan.FromMilliseconds(200);
 
     [Theory]
-    [InlineData(1.0, 1)]
-    [InlineData(0.55, 1)]
-    [InlineData(0.4, 6)]
-    public void Governor_SteadyLoad_IsAnsweredWithinASecond(double share, int level) => Assert.Equal(level, Feed(new(), share, samples: 5));
+    [InlineData(1.0, 0, Busy)]
+    [InlineData(0.55, 0, Busy)]
+    [InlineData(0.4, 0.7, 6)]
+    [InlineData(0.33, 1.0, Busy)]
+    [InlineData(0, 0.95, Busy)]
+    public void Governor_SteadyLoad_IsAnsweredWithinASecond(double share, double machineShare, int level) =>
+        Assert.Equal(level, Feed(new(), share, samples: 5, machineShare));
+
+    [Fact]
+    public void Governor_MachineStaysFairlyBusy_DoesNotComeBack()
+    {
+        var governor = new LevelGovernor();
+        Feed(governor, 0.1, samples: 10, machineShare: 1);
+
+        Assert.Equal((Busy, 6), (Feed(governor, 0.1, samples: 50, machineShare: 0.6), Feed(governor, 0.1, samples: 15, machineShare: 0.4)));
+    }
+
+    [Fact]
+    public void KubernetesSample_AsLoadRises_DropsTheLevelJustBeforeItScales()
+    {
+        var manifest = File.ReadAllText(Path.Combine(Prerequisites.RepositoryRoot, "docker", "kubernetes.yaml"));
+
+        var dropsAt = LevelGovernor.Busy * Number("limits:\\s+cpu: \"([\\d.]+)\"");
+        var scalesAt = Number("averageUtilization: (\\d+)") / 100 * Number("requests:\\s+cpu: \"([\\d.]+)\"");
+
+        Assert.InRange(dropsAt, 0.9 * scalesAt, scalesAt);
+
+        double Number(string pattern) => double.Parse(Regex.Match(manifest, pattern).Groups[1].Value, CultureInfo.InvariantCulture);
+    }
 
     [Fact]
     public void Governor_OneBurst_IsForgiven() => Assert.Equal(6, Feed(new(), 1, samples: 1));
@@ -23,7 +52,7 @@ public sealed class LoadTests
         var governor = new LevelGovernor();
         Feed(governor, 1, samples: 10);
 
-        Assert.Equal([1, 1, 6], new[] { Feed(governor, 0.35, samples: 50), Feed(governor, 0.05, samples: 5), Feed(governor, 0.05, samples: 6) });
+        Assert.Equal([Busy, Busy, 6], new[] { Feed(governor, 0.35, samples: 50), Feed(governor, 0.05, samples: 5), Feed(governor, 0.05, samples: 6) });
     }
 
     [Theory]
@@ -75,14 +104,15 @@ public sealed class LoadTests
     }
 
     [Fact]
-    public async Task Monitor_ProcessUsesAllItsCpu_GoesDownToLevel1()
+    public async Task Monitor_ProcessUsesAllItsCpu_GoesDownToTheBusyLevel()
     {
-        await using var app = await TestApp.RunAsync(Sample.Send(Sample.Page, r => r.Headers.ETag = "\"v1\""), new() { FollowsLoad = true, Options = o => o.MaxRememberedBytes = 0 });
+        await using var app = await TestApp.RunAsync(Sample.Send(Sample.Page), new() { FollowsLoad = true, Options = o => o.MaxRememberedBytes = 0 });
+        var busy = DeflateCodec.Compress(Sample.Bytes(Sample.Page), new() { Format = DeflateFormat.Gzip, Level = Busy });
         using var stop = new CancellationTokenSource();
         var burners = Enumerable.Range(0, Environment.ProcessorCount * 4)
             .Select(_ => Task.Factory.StartNew(() => Burn(stop.Token), TaskCreationOptions.LongRunning)).ToArray();
 
-        var failure = await Record.ExceptionAsync(() => Sample.UntilAsync(async () => (await app.GetAsync())["ETag"] == "\"v1--gzip\""));
+        var failure = await Record.ExceptionAsync(() => Sample.UntilAsync(async () => (await app.GetAsync()).Wire.SequenceEqual(busy)));
 
         await stop.CancelAsync();
         await Task.WhenAll(burners);

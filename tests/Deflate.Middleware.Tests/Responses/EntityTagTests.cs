@@ -88,13 +88,13 @@ public sealed class EntityTagTests
     {
         await using var app = await StartAsync("\"v1\"", o => o.MaxRememberedBytes = 0);
         List<string> tags = [];
-        foreach (var level in new[] { 1, 6, 12 })
+        foreach (var level in new[] { 1, 2, 3, 6, 12 })
         {
             app.Load.Level = level;
             tags.Add((await app.GetAsync())["ETag"]!);
         }
 
-        Assert.Equal(["\"v1--gzip\"", "\"v1--gzip-6\"", "\"v1--gzip-12\""], tags);
+        Assert.Equal(["\"v1--gzip\"", "\"v1--gzip-2\"", "\"v1--gzip-3\"", "\"v1--gzip-6\"", "\"v1--gzip-12\""], tags);
         foreach (var tag in tags)
         {
             var reply = await app.GetAsync("/", "gzip", $"If-None-Match: {tag}");
