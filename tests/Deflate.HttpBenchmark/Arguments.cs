@@ -10,7 +10,7 @@ internal sealed record Arguments(List<string> Cases)
           unique-json                               the same for 4 KB of JSON
           repeated-json repeated-120 repeated-400   4 KB of JSON, or 120 or 400 KB of HTML, sent again and again
           idle-web                                  bytes of each web file from a server with nothing else to do
-          cold                                      time of the first response, a second after the start
+          cold                                      time of the first compressed response, a second after the start
           razor blazor                              logged-in pages of the SDK's templates, which the first run generates and builds
           streams                                   resident memory of an idle stream
           dictionary                                bytes of small messages with a trained dictionary

@@ -10,6 +10,9 @@ public static class ServerHooks
     internal const string Collect = "collect";
     internal const string Drain = "drain";
 
+    /// <summary>Is answered after routing, and before any compression.</summary>
+    internal const string PingPath = "/ping";
+
     private static long _responses;
 
     private static Contender Chosen => Contender.Named(Environment.GetEnvironmentVariable(ContenderVariable)!);
@@ -31,7 +34,7 @@ public static class ServerHooks
         app.Use(next => context =>
         {
             Interlocked.Increment(ref _responses);
-            return next(context);
+            return context.Request.Path == PingPath ? Task.CompletedTask : next(context);
         });
         Chosen.Use(app);
         app.Lifetime.ApplicationStarted.Register(() => new Thread(() => AnswerQuestions(app.Urls.Single())).Start());

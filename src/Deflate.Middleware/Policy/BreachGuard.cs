@@ -30,9 +30,6 @@ internal static class BreachGuard
         return MayBeFromAnotherSite(context.Request) && HasAmbientCredentials(context, policy.HarmlessCookies) ? SkipReason.CrossSite : null;
     }
 
-    // Until Responses/ has switched.
-    public static SkipReason? Check(HttpContext context, BreachPolicy _) => Check(context, (ResponsePolicy)context.RequestServices.GetService(typeof(ResponsePolicy))!);
-
     private static bool MayBeFromAnotherSite(HttpRequest request)
     {
         // Browsers send the header to HTTPS origins only. Its absence there may be an old browser; over HTTP it says nothing.

@@ -2,7 +2,7 @@ namespace Deflate.Middleware.Repeats;
 
 /// <summary>The ways in which a popular body is compressed again, quickest first.</summary>
 [Flags]
-internal enum Improvement
+internal enum Improvement : byte
 {
     None = 0,
 

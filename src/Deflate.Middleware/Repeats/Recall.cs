@@ -35,14 +35,11 @@ internal sealed class Recall
     /// <summary>The start of the response, as far as it was followed.</summary>
     public ReadOnlyMemory<byte> Followed => _position == 0 ? default : _variants[BitOperations.TrailingZeroCount(_candidates)].Plain.AsMemory(0, _position);
 
-    /// <summary>Whether the response may be a body's Brotli copy, in place of the coding that was negotiated.</summary>
-    public bool TakesBrotli { get; init; }
+    /// <summary>The improved copies that this response may be sent as, and may earn for its body.</summary>
+    public Improvement Allowed { get; init; }
 
     /// <summary>How a GET would most likely be sent, for a HEAD or a 304 that shows no body.</summary>
-    public CodingLevel? Likely => _variants is [.., var newest] ? newest.SmallestFor(TakesBrotli).Coding : null;
-
-    // Until Responses/ has switched.
-    public int? LikelyLevel => Likely?.Level;
+    public CodingLevel? Likely => _variants is [.., var newest] ? newest.SmallestFor(Allowed).Coding : null;
 
     /// <summary>Moves past <paramref name="data"/> if a remembered body goes on with it. After the first false, always false.</summary>
     public bool TryFollow(ReadOnlySpan<byte> data)
@@ -68,28 +65,15 @@ internal sealed class Recall
     /// <summary>At the response's end, if it equals a remembered body, settles the plan and returns the bytes to send.</summary>
     public byte[]? Answer(ResponsePlan plan)
     {
-        if (TakeHit() is not { } hit)
+        if (FindEqual() is not { } body)
         {
             return null;
         }
 
+        var hit = body.SmallestFor(Allowed);
         plan.SendRemembered(hit.Coding, _position, hit.Bytes.Length);
+        _memory.Improver.Add(body, body.Hit(Environment.TickCount64, Allowed));
         return hit.Bytes;
-    }
-
-    public Compressed? TakeHit()
-    {
-        for (var i = 0; IsFollowing && i < _variants.Length; i++)
-        {
-            var body = _variants[i];
-            if ((_candidates & (1 << i)) != 0 && body.Plain.Length == _position)
-            {
-                _memory.Improver.Add(body, body.Hit(Environment.TickCount64, TakesBrotli));
-                return body.SmallestFor(TakesBrotli);
-            }
-        }
-
-        return null;
     }
 
     /// <summary>Whether to hold a body that has outgrown the buffer, because it is likely to be worth remembering.</summary>
@@ -114,6 +98,19 @@ internal sealed class Recall
             _holdsLarge = false;
             _memory.EndLargeHold();
         }
+    }
+
+    private RememberedBody? FindEqual()
+    {
+        for (var i = 0; IsFollowing && i < _variants.Length; i++)
+        {
+            if ((_candidates & (1 << i)) != 0 && _variants[i].Plain.Length == _position)
+            {
+                return _variants[i];
+            }
+        }
+
+        return null;
     }
 
     private int Sight(ulong fingerprint, long length, bool isLarge)

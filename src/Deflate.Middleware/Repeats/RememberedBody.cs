@@ -35,29 +35,23 @@ internal sealed class RememberedBody(BodyKey key, byte[] plain, Compressed compr
     public static long SizeOf(int plainLength, int compressedLength) => (long)plainLength + compressedLength + Overhead;
 
     /// <summary>The smallest copy that a request may get.</summary>
-    public Compressed SmallestFor(bool takesBrotli)
+    public Compressed SmallestFor(Improvement allowed)
     {
-        var (own, brotli) = (Compressed, takesBrotli ? Brotli : null);
+        var (own, brotli) = (Compressed, (allowed & Improvement.Brotli) != 0 ? Brotli : null);
         return brotli?.Bytes.Length < own.Bytes.Length ? brotli : own;
     }
 
-    /// <summary>Counts a hit, and returns what it earns the body. Each improvement is earned once.</summary>
-    public Improvement Hit(long now, bool takesBrotli)
+    /// <summary>Counts a hit, and returns which of the request's <paramref name="allowed"/> improvements it earns. Each is earned once.</summary>
+    public Improvement Hit(long now, Improvement allowed)
     {
         _demand.Count(now);
         var isPopular = _hits >= HitsToEarnImprovement || Interlocked.Increment(ref _hits) >= HitsToEarnImprovement;
-        if (!isPopular || key.Level is not null)
+        if (!isPopular || ((int)allowed & ~_earned) == 0)
         {
             return Improvement.None;
         }
 
-        var wanted = takesBrotli ? Improvement.HighestLevel | Improvement.Brotli : Improvement.HighestLevel;
-        if (((int)wanted & ~_earned) == 0)
-        {
-            return Improvement.None;
-        }
-
-        var before = (Improvement)Interlocked.Or(ref _earned, (int)wanted);
-        return wanted & ~before;
+        var before = (Improvement)Interlocked.Or(ref _earned, (int)allowed);
+        return allowed & ~before;
     }
 }

@@ -53,8 +53,7 @@ internal sealed class RepeatMemory : IDisposable
             return null;
         }
 
-        var mayChangeCoding = _sendsBrotli && isAboveServer;
-        return new(this, BodyKey.For(context.Request, plan)) { MayRemember = !plan.IsHead, TakesBrotli = mayChangeCoding && plan.ClientTakesBrotli };
+        return new(this, BodyKey.For(context.Request, plan)) { MayRemember = !plan.IsHead, Allowed = ImprovementsFor(plan, isAboveServer) };
     }
 
     public bool TryBeginLargeHold()
@@ -71,4 +70,15 @@ internal sealed class RepeatMemory : IDisposable
     public void EndLargeHold() => Interlocked.Decrement(ref _largeHolds);
 
     public void Dispose() => Improver.Stop();
+
+    private Improvement ImprovementsFor(ResponsePlan plan, bool isAboveServer)
+    {
+        if (plan.FixedLevel is not null)
+        {
+            return Improvement.None;
+        }
+
+        var mayChangeCoding = _sendsBrotli && isAboveServer;
+        return mayChangeCoding && plan.ClientTakesBrotli ? Improvement.HighestLevel | Improvement.Brotli : Improvement.HighestLevel;
+    }
 }

@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace Deflate.HttpBenchmark.Cases;
 
-/// <summary>A new process's very first response, 4 KB of JSON, asked for a second after it began to listen.</summary>
+/// <summary>A new process's first compressed response, 4 KB of JSON, asked for a second after it began to listen.</summary>
 internal static class ColdStart
 {
     private const int MaxRounds = 5;
@@ -25,7 +25,7 @@ internal static class ColdStart
 
         var references = Report.References(contenders);
         var times = runs.ToDictionary(entry => entry.Key, Samples (entry) => [.. entry.Value.Select(run => run.Response)]);
-        Report.Head("The first response", ["Time (ms)", .. references.Select(reference => $"Time / {reference.Name}"), "Methods compiled for it", "Start-up (ms)"]);
+        Report.Head("The first compressed response", ["Time (ms)", .. references.Select(reference => $"Time / {reference.Name}"), "Methods compiled for it", "Start-up (ms)"]);
         foreach (var (contender, own) in runs)
         {
             Samples methods = [.. own.Select(run => run.Methods)], starts = [.. own.Select(run => run.Start)];
@@ -41,9 +41,11 @@ internal static class ColdStart
         var url = server.Url;
         var start = clock.Elapsed;
 
-        // The first question has code of its own compiled.
+        // Kestrel, routing and the benchmark's own questions have code to compile too, which would hide the difference.
+        var second = Task.Delay(TimeSpan.FromSeconds(1));
         _ = server.CompiledMethods;
-        await Task.Delay(TimeSpan.FromSeconds(1));
+        await Verifier.DownloadAsync(url + ServerHooks.PingPath, contender);
+        await second;
         var compiled = server.CompiledMethods;
         clock.Restart();
         var download = await Verifier.DownloadAsync($"{url}/orders", contender);

@@ -8,7 +8,7 @@ internal static class RepeatedBodies
     private const string Path = "/repeated";
 
     // A second of load earns a body its improvements. This is how long they may then take.
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
 
     public static async Task RunAsync(Arguments arguments, Payload payload)
     {

@@ -17,7 +17,7 @@ public sealed class BodyStoreTests
             store.TryAdd(key, Sample.Noise(random.Next(1000, 1010) * random.Next(1, 9)), new byte[100], 1, random.Next(2, 6), now);
             foreach (var body in store.Find(Key(random.Next(60))))
             {
-                body.Hit(now, takesBrotli: true);
+                body.Hit(now, Improvement.Brotli);
                 store.Replace(body, new(new byte[50], EngineCoding.Gzip.At(12)));
                 store.TryAddBrotli(body, new(new byte[random.Next(3000)], CodingLevel.Brotli(11)), now);
             }
@@ -69,5 +69,5 @@ public sealed class BodyStoreTests
         Assert.All(Enumerable.Range(1, 100), url => Assert.Equal(2, sightings.Add(Key(url), fingerprint: 7, length: 1)));
     }
 
-    private static BodyKey Key(int url) => new((ulong)url, EngineCoding.Gzip, null);
+    private static BodyKey Key(int url) => new((ulong)url, EngineCoding.Gzip);
 }

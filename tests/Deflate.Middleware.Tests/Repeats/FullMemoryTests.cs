@@ -72,13 +72,13 @@ public sealed class FullMemoryTests
         Assert.InRange(hits, 9_500, 9_800);
     }
 
-    private static BodyKey Key(int url) => new((ulong)url, EngineCoding.Gzip, null);
+    private static BodyKey Key(int url) => new((ulong)url, EngineCoding.Gzip);
 
     private bool Ask(int url, long now, byte version = 0)
     {
         if (Array.Find(_store.Find(Key(url)), body => body.Plain[0] == version) is { } remembered)
         {
-            remembered.Hit(now, takesBrotli: false);
+            remembered.Hit(now, Improvement.None);
             return true;
         }
 
