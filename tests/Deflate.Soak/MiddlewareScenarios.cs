@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using System.Net;
 using System.Security.Cryptography;
 using Deflate.Client;
@@ -8,6 +9,9 @@ namespace Deflate.Soak;
 internal sealed class MiddlewareScenarios(Target target) : Scenarios(target, "/echo", ["Content-Encoding: deflate"])
 {
     private const string Remembered = "remembered";
+    private const string InBrotli = "in Brotli";
+    private const string InBrotliForAUser = "in Brotli for a user";
+    private const string Browser = "gzip, deflate, br, zstd";
 
     // Beyond this default, only a remembered body has its compressed length known in advance.
     private const int BufferSize = 128 * 1024;
@@ -17,12 +21,15 @@ internal sealed class MiddlewareScenarios(Target target) : Scenarios(target, "/e
 
     private readonly HttpClient _withDictionary = Handled(target, Pages.Dictionary);
 
-    public override IEnumerable<Scenario> Steady => [new("idle streams", 1, IdleStreamsAsync), new("level", 1, ProbeLevelAsync)];
+    public override IEnumerable<Scenario> Steady => [new("idle streams", 1, IdleStreamsAsync), new("level", 1, ProbeLevelAsync), new("polling", 1, PollAsync)];
 
-    public override IEnumerable<string> Sightings => [Remembered];
+    public override IEnumerable<string> Sightings => [Remembered, InBrotli, InBrotliForAUser];
 
     protected override IEnumerable<Scenario> WellBehaved =>
-        [new("echo", 16, EchoAsync), new("repeated", 9, RepeatAsync), new("handler", 5, UseHandlerAsync), new("unknown dictionary", 1, UseUnknownDictionaryAsync)];
+    [
+        new("echo", 16, EchoAsync), new("repeated", 9, RepeatAsync), new("new user", 2, ComeAsNewUserAsync),
+        new("handler", 5, UseHandlerAsync), new("unknown dictionary", 1, UseUnknownDictionaryAsync),
+    ];
 
     private static HttpClient Handled(Target target, byte[] dictionary) =>
         new(new DeflateHandler(new() { CompressRequests = true, Dictionary = dictionary, Level = 1 }) { InnerHandler = Connections }, disposeHandler: false)
@@ -38,41 +45,84 @@ internal sealed class MiddlewareScenarios(Target target) : Scenarios(target, "/e
 
     private static string Coding(Random random) => OneOf(random, "gzip", "gzip", "deflate", "deflate-dict");
 
-    /// <summary>The framework's decoders, but for the dictionary, which they lack.</summary>
-    private static byte[] Decode(byte[] body, string coding) => coding == "deflate-dict"
-        ? DeflateCodec.Decompress(body, new() { Dictionary = Pages.Dictionary })
-        : Payloads.Decode(body, coding == "gzip" ? "gzip" : "zlib");
-
-    private async Task<(byte[] Wire, bool HasLength)> GetAsync(string route, string coding, params (string Name, object Value)[] headers)
+    /// <summary>Most requests have no credentials. The rest are from a few users who keep coming back.</summary>
+    private static (string, object) User(Random random) => random.Next(6) switch
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, route) { Headers = { { "Accept-Encoding", coding }, { "Available-Dictionary", DictionaryHash } } };
+        0 => ("Authorization", $"Bearer user{random.Next(3)}"),
+        1 => ("Cookie", $"_ga={random.Next()}; id={random.Next(3)}"),
+        _ => ("Cookie", $"_ga={random.Next()}"),
+    };
+
+    /// <summary>The framework's decoders, but for the dictionary, which they lack.</summary>
+    private static byte[] Decode(byte[] body, string coding) => coding switch
+    {
+        "deflate-dict" => DeflateCodec.Decompress(body, new() { Dictionary = Pages.Dictionary }),
+        "br" => DecodeBrotli(body),
+        _ => Payloads.Decode(body, coding == "gzip" ? "gzip" : "zlib"),
+    };
+
+    private static byte[] DecodeBrotli(byte[] body)
+    {
+        var decoded = new MemoryStream();
+        using var brotli = new BrotliStream(new MemoryStream(body), CompressionMode.Decompress);
+        brotli.CopyTo(decoded);
+        return decoded.ToArray();
+    }
+
+    private async Task<(byte[] Body, string Coding, bool HasLength)> GetAsync(string route, string accepted, params (string Name, object Value)[] headers)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Get, route) { Headers = { { "Accept-Encoding", accepted }, { "Available-Dictionary", DictionaryHash } } };
         Array.ForEach(headers, header => request.Headers.Add(header.Name, $"{header.Value}"));
         using var response = await Target.Client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
         var used = response.EnsureSuccessStatusCode().Content.Headers.ContentEncoding.SingleOrDefault();
-        Require(used == coding, $"Accepting {coding} got {used ?? "identity"}.");
+        Require(accepted == Browser ? used is "gzip" or "br" : used == accepted, $"Accepting {accepted} got {used ?? "identity"}.");
         var hasLength = response.Content.Headers.ContentLength is not null;
-        return (await response.Content.ReadAsByteArrayAsync(), hasLength);
+        return (Decode(await response.Content.ReadAsByteArrayAsync(), used!), used!, hasLength);
     }
 
     /// <summary>Many requests at once for one URL. Most get its usual body, and the rest one that differs in a byte or in length.</summary>
     private async Task<long> RepeatAsync(Random random)
     {
-        var page = random.Next(Pages.Count);
+        var (page, user) = (random.Next(Pages.Count), User(random));
         return (await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => FetchAsync()).ToList())).Sum();
 
         async Task<long> FetchAsync()
         {
-            var (coding, variant) = (Coding(random), OneOf(random, 0, 0, 0, random.Next(4), random.Next(4), random.Next()));
+            var (accepted, variant) = (OneOf(random, Browser, Coding(random)), OneOf(random, 0, 0, 0, random.Next(4), random.Next(4), random.Next()));
             var piece = OneOf(random, 1000, 1001, 16_384, 16_385, 1 << 30);
-            var (wire, hasLength) = await GetAsync($"/page/{page}", coding, ("variant", variant), ("piece", piece), ("declared", random.Next(2) == 0));
+            var (body, _, hasLength) = await GetAsync($"/page/{page}", accepted, user, ("variant", variant), ("piece", piece), ("declared", random.Next(2) == 0));
             var expected = Pages.Body(page, variant);
             if (hasLength && expected.Length > BufferSize)
             {
                 Target.Saw(Remembered);
             }
 
-            return Verify(expected, Decode(wire, coding));
+            return Verify(expected, body);
         }
+    }
+
+    /// <summary>A visitor and a user each keep asking for one page, which earns them each a Brotli copy.</summary>
+    private async Task<long> PollAsync(Random random)
+    {
+        await Task.Delay(50);
+        var isUser = random.Next(2) == 0;
+        var cookie = isUser ? "id=poller" : $"_ga={random.Next()}";
+        var (body, coding, _) = await GetAsync($"/page/{Pages.Polled}", Browser, ("Cookie", cookie), ("variant", 0), ("piece", 16_384), ("declared", true));
+        if (coding == "br")
+        {
+            Target.Saw(isUser ? InBrotliForAUser : InBrotli);
+        }
+
+        return Verify(Pages.Body(Pages.Polled, variant: 0), body);
+    }
+
+    /// <summary>However often others have had a long page, a new user's first copy is streamed, and so did not come from memory.</summary>
+    private async Task<long> ComeAsNewUserAsync(Random random)
+    {
+        var user = ("Authorization", $"Bearer {Guid.NewGuid()}");
+        var (body, coding, hasLength) = await GetAsync($"/page/{Pages.Long}", Browser, user, ("variant", 0), ("piece", 16_384), ("declared", random.Next(2) == 0));
+        Require(coding == "gzip" && !hasLength, "A new user's first response came from memory.");
+        return Verify(Pages.Body(Pages.Long, variant: 0), body);
     }
 
     private async Task<long> IdleStreamsAsync(Random random)
@@ -83,7 +133,7 @@ internal sealed class MiddlewareScenarios(Target target) : Scenarios(target, "/e
         {
             if (!leaves)
             {
-                return Verify([.. Pages.Events(seed).SelectMany(sent => sent.Bytes)], Decode((await GetAsync($"/events?seed={seed}", coding)).Wire, coding));
+                return Verify([.. Pages.Events(seed).SelectMany(sent => sent.Bytes)], (await GetAsync($"/events?seed={seed}", coding)).Body);
             }
 
             // Reads the first event as it arrives, and leaves while the stream is idle.
@@ -102,7 +152,7 @@ internal sealed class MiddlewareScenarios(Target target) : Scenarios(target, "/e
         await Task.Delay(250);
         var data = Payloads.Text(20_000, random.Next());
         var (body, _) = await PostAsync(random, "/echo", new ByteArrayContent(data), HttpStatusCode.OK, "Accept-Encoding: deflate");
-        Target.Saw(body[1] >> 6 == 0 ? "at level 1" : "above level 1");
+        Target.Saw(body[1] >> 6 < 2 ? "at the busy level" : "at the idle level");
         return Verify(data, Decode(body, "deflate"));
     }
 

@@ -3,6 +3,12 @@ namespace Deflate.Soak;
 /// <summary>Bodies that the app and its clients can each work out from a few numbers.</summary>
 internal static class Pages
 {
+    /// <summary>A page that fits the middleware's buffer.</summary>
+    public const int Polled = 2;
+
+    /// <summary>A page that does not.</summary>
+    public const int Long = 6;
+
     // On both sides of the buffer size. With their variants, they are more than the middleware remembers.
     private static readonly int[] Lengths = [1_500, 4_000, 20_000, 120_000, 131_072, 140_000, 400_000, 1_500_000];
 

@@ -98,6 +98,6 @@ internal static partial class Differences
 
     private static bool EndsWithout(byte[] withDropped, byte[] without) => withDropped.AsSpan().EndsWith(without);
 
-    [GeneratedRegex("(, )?Accept-Encoding, Available-Dictionary|--(gzip|br|deflate(-dict-[0-9a-f]{8})?)(-6|-12)?")]
+    [GeneratedRegex("(, )?Accept-Encoding, Available-Dictionary|--(gzip|br|deflate(-dict-[0-9a-f]{8})?)(-[0-9]{1,2})?")]
     private static partial Regex OurAdditions();
 }

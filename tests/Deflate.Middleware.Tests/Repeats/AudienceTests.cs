@@ -1,4 +1,5 @@
 using System.Security.Claims;
+using Microsoft.AspNetCore.Http.Features;
 
 namespace Deflate.Middleware.Tests.Repeats;
 
@@ -108,7 +109,7 @@ public sealed class AudienceTests
             {
                 if (context.Request.Headers.ContainsKey("X-Anonymous"))
                 {
-                    context.Features.Set<Microsoft.AspNetCore.Http.Features.ITlsConnectionFeature>(null);
+                    context.Features.Set<ITlsConnectionFeature>(new TlsConnectionFeature());
                 }
 
                 return Sample.Send(Sample.Page)(context);

@@ -14,6 +14,9 @@ public sealed class BrotliTests
     // Longer than a slice of the background work.
     private static readonly string Text = Sample.Text(40_000);
 
+    // Above a wrapper, a body without a declared length is streamed, and never comes from memory.
+    private static readonly RequestDelegate SendWithLength = Sample.Send(Sample.Page, r => r.ContentLength = Sample.Page.Length);
+
     [Fact]
     public async Task PopularBody_ForABrowser_IsBrotliAtItsBest_AndTheMetricsFollow()
     {
@@ -61,7 +64,7 @@ public sealed class BrotliTests
         var head = await app.SendAsync(HttpMethod.Head, "/", Browser);
         Assert.Equal(("br", BrotliTag), (head.Coding, head["ETag"]));
         Assert.Equal((304, BrotliTag), await AskAsync(Browser, $"If-None-Match: {BrotliTag}"));
-        Assert.Equal((304, BrotliTag), await AskAsync(Browser, "If-Modified-Since: Fri, 01 Jan 2100 00:00:00 GMT"));
+        Assert.Equal((304, BrotliTag), await AskAsync(Browser, "If-Modified-Since: Wed, 01 Jan 2020 00:00:00 GMT"));
         Assert.Equal((304, "\"v1--gzip-6\""), await AskAsync(Browser, "If-None-Match: \"v1--gzip-6\""));
         Assert.Equal((200, "\"v1--gzip-12\""), await AskAsync("gzip", $"If-None-Match: {BrotliTag}"));
         Assert.Equal((200, BrotliTag), await AskAsync(Browser, $"If-Match: {BrotliTag}"));
@@ -109,7 +112,7 @@ public sealed class BrotliTests
             "keep" => o => o.ETagPolicy = ETagPolicy.Keep,
             _ => null,
         };
-        await using var app = await TestApp.RunAsync(context => Sample.Send(Sample.Page + context.Request.Path)(context), new()
+        await using var app = await TestApp.RunAsync(SendWithLength, new()
         {
             Options = options,
             Pipeline = web => web.UseWhen(_ => reason == "wrapper", branch => branch.Use(WrapAsync)).UseDeflateCompression(),
@@ -158,17 +161,19 @@ public sealed class BrotliTests
     [Fact]
     public async Task OutputCacheBeforeUs_BodyHasABrotliCopy_StoresNoneUnderGzip()
     {
-        await using var app = await TestApp.StartAsync(web => web.MapGet("/", Sample.Send(Sample.Page)).CacheOutput(), new()
+        await using var app = await TestApp.StartAsync(web => web.MapGet("/", SendWithLength).CacheOutput(), new()
         {
             Services = services => services.AddOutputCache(),
             Pipeline = web => web.UseWhen(context => !context.Request.Headers.ContainsKey("X-Uncached"), cached => cached.UseOutputCache()).UseDeflateCompression(),
         });
         await app.UntilBrotliAsync("/", "X-Uncached: 1");
+        var hits = app.Metrics.Sum(Hits);
 
         var (stored, served) = (await app.GetAsync(accept: Browser), await app.GetAsync(accept: "gzip"));
 
         Assert.All([stored, served], reply => reply.AssertOk("gzip", Sample.Page));
         Assert.NotNull(served["Age"]);
+        Assert.Equal(hits + 1, app.Metrics.Sum(Hits));
     }
 
     [Theory]

@@ -106,6 +106,9 @@ public sealed class SeveralUsersDifferentialTests(ITestOutputHelper output)
                 response.BodyWriter.Write(piece.Span);
             }
         }
+
+        // With a declared length, bare Kestrel never sends what is left unflushed.
+        await response.BodyWriter.FlushAsync();
     }
 
     /// <summary>A GET comes from memory exactly if its own audience was sent the body twice before, in that coding.</summary>
