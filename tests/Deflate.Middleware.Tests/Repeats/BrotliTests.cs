@@ -14,8 +14,8 @@ public sealed class BrotliTests
     // Longer than a slice of the background work.
     private static readonly string Text = Sample.Text(40_000);
 
-    // Above a wrapper, a body without a declared length is streamed, and never comes from memory.
-    private static readonly RequestDelegate SendWithLength = Sample.Send(Sample.Page, r => r.ContentLength = Sample.Page.Length);
+    // Above a wrapper, only a body that comes in one write, with its length, can come from memory.
+    private static readonly RequestDelegate SendWithLength = Results.Bytes(Sample.Bytes(Sample.Page), "text/plain").ExecuteAsync;
 
     [Fact]
     public async Task PopularBody_ForABrowser_IsBrotliAtItsBest_AndTheMetricsFollow()

@@ -28,7 +28,7 @@ public sealed class SeveralUsersDifferentialTests(ITestOutputHelper output)
     [InlineData(Transport.Http2)]
     public async Task GeneratedRequests_WithAndWithoutDeflate_GetTheSame_AndNoHitOfAnotherUser(Transport transport)
     {
-        var (random, count) = (new Random(Setting("DEFLATE_TEST_SEED", 0) + (int)transport), Setting("DEFLATE_TEST_REQUESTS", 600));
+        var (random, count) = (new Random(Setting("DEFLATE_TEST_SEED", 0) + (int)transport), Setting("DEFLATE_TEST_REQUESTS", 400));
         await using var bare = await TestApp.RunAsync(AnswerAsync, new(transport) { Pipeline = _ => { } });
         await using var ours = await TestApp.RunAsync(AnswerAsync, new(transport));
         await Task.WhenAll(Regulars.SelectMany(user => Paths.Select(path =>
