@@ -241,7 +241,8 @@ public sealed class DecodingTests
         (await app.PostAsync(Codec.Encode(brotli, "gzip")[..^1], "br, gzip")).AssertRefused(400, "truncated");
         (await app.PostAsync(Sample.Bytes(Sample.Page), "br")).AssertRefused(400, "invalid_data");
         (await app.PostAsync(Codec.Encode(new byte[30_000_001], "br"), "br")).AssertRefused(413, "output_limit_exceeded");
-        Assert.Equal("gzip, deflate, br, utf-16", (await app.PostAsync([1], "zstd"))["Accept-Encoding"]);
+        var offered = (await app.PostAsync([1], "compress"))["Accept-Encoding"];
+        Assert.Equal(Environment.Version.Major >= 11 ? "gzip, deflate, zstd, br, utf-16" : "gzip, deflate, br, utf-16", offered);
     }
 
     private sealed class Utf16Provider : IDecompressionProvider
