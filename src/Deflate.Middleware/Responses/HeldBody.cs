@@ -199,6 +199,12 @@ internal sealed class HeldBody(Exchange exchange) : ResponseBody(exchange), Flus
 
     private Task BeginSend(ReadOnlyMemory<byte> data, Boundary boundary, CancellationToken cancellationToken)
     {
+        if (boundary == Boundary.End)
+        {
+            // The encoder is given back when this send ends, outside the lock, so the timer must have no more to do with it.
+            StopClock();
+        }
+
         var send = SendAsync(data, boundary, cancellationToken);
         if (boundary == Boundary.Flush && Clock.OnFlushed(Settings.IsCrowded))
         {

@@ -19,6 +19,15 @@ internal readonly record struct Outlet(IHttpResponseBodyFeature Body)
         _ => CallStreamAsync(call, data, cancellationToken),
     };
 
+    /// <summary>Ends the wait for the client where that loses nothing. The adapter over a stream would drop the bytes of our write.</summary>
+    public void CancelWait()
+    {
+        if (!IgnoresEmptyFlush)
+        {
+            Body.Writer.CancelPendingFlush();
+        }
+    }
+
     /// <summary>Empties an outlet that is a buffer, as <c>HttpResponse.Clear()</c> would.</summary>
     public bool TryRewind()
     {

@@ -13,6 +13,9 @@ internal abstract partial class ResponseBody
     // A large write waits for the client after each piece of this size, which bounds the server's buffers.
     private const int MaxPiece = 128 * 1024;
 
+    // The same for encoded bytes. It leaves room for a piece that has grown, so only a large remembered body is cut.
+    private const int MaxDelivery = 2 * MaxPiece;
+
     private volatile bool _flushIsCanceled;
 
     /// <summary>Set from Compressing on.</summary>
@@ -31,6 +34,37 @@ internal abstract partial class ResponseBody
 
     /// <summary>Whether the backlog is probably the whole body, although the app has not ended it.</summary>
     protected abstract bool LooksWhole { get; }
+
+    /// <summary>Takes one of the app's calls, in pieces if it is large.</summary>
+    protected async ValueTask<FlushResult> CompressAsync(BodyCall call, ReadOnlyMemory<byte> data, Boundary boundary, CancellationToken cancellationToken)
+    {
+        Count(data.Length);
+        (LastCall, _memoryIsLent) = (call, false);
+        try
+        {
+            for (; data.Length > MaxPiece; data = data[MaxPiece..])
+            {
+                await AcceptAsync(data[..MaxPiece], Boundary.None, cancellationToken);
+            }
+
+            await AcceptAsync(data, Written == Plan.DeclaredLength ? Boundary.End : boundary, cancellationToken);
+        }
+        catch (Exception exception)
+        {
+            if (!TryDrop(appHasFailed: false))
+            {
+                Break(exception);
+            }
+
+            throw;
+        }
+        finally
+        {
+            AbortIfBroken();
+        }
+
+        return new(Interlocked.Exchange(ref _flushIsCanceled, false), isCompleted: Stage == Stage.Broken);
+    }
 
     /// <summary>Chooses between <see cref="TryKeep"/> and <see cref="SendAsync"/> for one piece, after which the app asked for <paramref name="boundary"/>.</summary>
     protected abstract Task AcceptAsync(ReadOnlyMemory<byte> data, Boundary boundary, CancellationToken cancellationToken);
@@ -66,10 +100,10 @@ internal abstract partial class ResponseBody
                 if (_flushIsCanceled)
                 {
                     // The app has asked not to wait for the client, and an earlier flush of ours may have used that up.
-                    Outlet.Body.Writer.CancelPendingFlush();
+                    Outlet.CancelWait();
                 }
 
-                var piece = bytes[..Math.Min(bytes.Length, 2 * MaxPiece)];
+                var piece = bytes[..Math.Min(bytes.Length, MaxDelivery)];
                 bytes = bytes[piece.Length..];
                 if ((await DeliverAsync(piece, cancellationToken)).IsCompleted)
                 {
@@ -91,6 +125,22 @@ internal abstract partial class ResponseBody
             Streamed?.Dispose();
             Backlog.Clear(keepMemory: false);
         }
+    }
+
+    /// <summary>Returns all that is ready to be sent.</summary>
+    protected ReadOnlyMemory<byte> Encode(ReadOnlyMemory<byte> data, Boundary boundary)
+    {
+        data = Backlog.TryFollow(data.Span) ? default : data;
+        var endsUnsent = boundary == Boundary.End && Streamed is null && !Head.IsCommitted;
+        if (endsUnsent && HasRoomFor(data.Length))
+        {
+            return EncodeWhole(data);
+        }
+
+        var streamed = Streamed ?? BeginStream();
+        streamed.Encode(data.Span, boundary);
+        Backlog.Clear(keepMemory: _memoryIsLent);
+        return streamed.Output.Data;
     }
 
     protected ReadOnlyMemory<byte> EncodeWhole(ReadOnlyMemory<byte> last)
@@ -117,7 +167,12 @@ internal abstract partial class ResponseBody
         {
             ThrowIfClosed();
             var declared = Stage == Stage.Open ? exchange.LengthEnforcedBeforeStart : Plan.DeclaredLength;
-            Written = Written + bytes > declared ? throw LengthMismatch("many", declared, Written + bytes) : Written + bytes;
+            if (Written + bytes > declared)
+            {
+                throw LengthMismatch("many", declared, Written + bytes);
+            }
+
+            Written += bytes;
         }
     }
 
@@ -141,51 +196,5 @@ internal abstract partial class ResponseBody
         }
 
         return length <= Settings.BufferSize || (Backlog.Recall is { } recall && (recall.IsFollowing || recall.TryHoldLarge(length)));
-    }
-
-    /// <summary>Returns all that is ready to be sent.</summary>
-    protected ReadOnlyMemory<byte> Encode(ReadOnlyMemory<byte> data, Boundary boundary)
-    {
-        data = Backlog.TryFollow(data.Span) ? default : data;
-        var endsUnsent = boundary == Boundary.End && Streamed is null && !Head.IsCommitted;
-        if (endsUnsent && HasRoomFor(data.Length))
-        {
-            return EncodeWhole(data);
-        }
-
-        var streamed = Streamed ?? BeginStream();
-        streamed.Encode(data.Span, boundary);
-        Backlog.Clear(keepMemory: _memoryIsLent);
-        return streamed.Output.Data;
-    }
-
-    protected async ValueTask<FlushResult> CompressAsync(BodyCall call, ReadOnlyMemory<byte> data, Boundary boundary, CancellationToken cancellationToken)
-    {
-        Count(data.Length);
-        (LastCall, _memoryIsLent) = (call, false);
-        try
-        {
-            for (; data.Length > MaxPiece; data = data[MaxPiece..])
-            {
-                await AcceptAsync(data[..MaxPiece], Boundary.None, cancellationToken);
-            }
-
-            await AcceptAsync(data, Written == Plan.DeclaredLength ? Boundary.End : boundary, cancellationToken);
-        }
-        catch (Exception exception)
-        {
-            if (!TryDrop(appHasFailed: false))
-            {
-                Break(exception);
-            }
-
-            throw;
-        }
-        finally
-        {
-            AbortIfBroken();
-        }
-
-        return new(Interlocked.Exchange(ref _flushIsCanceled, false), isCompleted: Stage == Stage.Broken);
     }
 }

@@ -89,8 +89,14 @@ internal abstract partial class ResponseBody(Exchange exchange) : PipeWriter, IH
 
     public override void CancelPendingFlush()
     {
-        _flushIsCanceled = Stage != Stage.Plain;
-        Outlet.Body.Writer.CancelPendingFlush();
+        if (Stage == Stage.Plain)
+        {
+            Outlet.Body.Writer.CancelPendingFlush();
+            return;
+        }
+
+        _flushIsCanceled = true;
+        Outlet.CancelWait();
     }
 
     public virtual async Task StartAsync(CancellationToken cancellationToken = default)

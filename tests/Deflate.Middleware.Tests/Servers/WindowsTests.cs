@@ -1,3 +1,4 @@
+using System.Buffers;
 using Microsoft.AspNetCore.HttpLogging;
 using Microsoft.Extensions.Logging;
 
@@ -73,6 +74,23 @@ public sealed class WindowsTests
         received.SetResult();
 
         (await Reply.ReadAsync(response)).AssertOk("gzip", "{}\n");
+    }
+
+    [Theory]
+    [MemberData(nameof(ServersAndChoice))]
+    public async Task CancelPendingFlush_BeforeAFlush_IsReportedAndLosesNothing(Transport transport, bool aboveWrapper)
+    {
+        await using var app = await TestApp.RunAsync(
+            async context =>
+            {
+                await Sample.Send(Sample.Page)(context);
+                context.Response.BodyWriter.Write(Sample.Bytes(Sample.Book));
+                context.Response.BodyWriter.CancelPendingFlush();
+                Assert.True((await context.Response.BodyWriter.FlushAsync()).IsCanceled);
+            },
+            aboveWrapper ? WithLogging(transport) : new(transport));
+
+        (await app.GetAsync()).AssertOk("gzip", Sample.Page + Sample.Book);
     }
 
     private static Setup WithLogging(Transport transport) => new(transport)
