@@ -37,6 +37,7 @@ internal sealed class Bench : IDisposable
     public static string Method =>
         $"Lower is better throughout. Each server has one core, and wrk has another, with {Connections} connections on loopback. "
         + "Tiered compilation is off, except for the first response. A share of CPU or time is the median of those within interleaved rounds, with its quartiles. "
+        + "Allocation can be below that of no compression, since Kestrel needs more buffers for a long plain body. "
         + $"Servers run on .NET {Environment.Version} unless their name says 11.";
 
     public List<ServerProcess> Servers { get; }

@@ -6,8 +6,8 @@ namespace Deflate.HttpBenchmark;
 /// <summary>Checks a response's coding and, with decoders that are not ours, its content.</summary>
 internal static class Verifier
 {
-    // Deflate sends a shorter body as it is.
-    private const int MinimumSize = 1024;
+    /// <summary>Deflate sends a shorter body as it is.</summary>
+    public const int MinimumSize = 1024;
 
     public static HttpClient Client { get; } = new(new SocketsHttpHandler { UseProxy = false, UseCookies = false, MaxResponseDrainSize = 0 });
 

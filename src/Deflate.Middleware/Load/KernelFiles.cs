@@ -30,7 +30,7 @@ internal static class KernelFiles
             using var file = File.OpenHandle(path, share: FileShare.ReadWrite);
             return buffer[..RandomAccess.Read(file, buffer, fileOffset: 0)];
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or NotSupportedException)
         {
             return default;
         }

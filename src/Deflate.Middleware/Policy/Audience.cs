@@ -18,6 +18,7 @@ internal readonly record struct Audience(ulong Hash)
     // No standard names it, but APIs often check it without signing a user in.
     private const string ApiKeyHeader = "X-Api-Key";
 
+    // A GUID is random from the system, without loading OpenSSL as the cryptography classes would.
     private static readonly ulong Seed = BitConverter.ToUInt64(Guid.NewGuid().ToByteArray(), startIndex: 8);
 
     /// <summary>Requests without credentials, and all requests for something public.</summary>
