@@ -56,7 +56,8 @@ internal static partial class Differences
 
         // Where a start alone sends no headers, the abort may come before them.
         var isCompressed = actual.Headers.ContainsKey("Content-Encoding") || (actual.Status == 0 && expected.Body.Length == 0 && !bare.Scenario.IsOnKestrel);
-        if (isUndefined || isReplaced || (bare.Threw && !actual.IsWhole && isCompressed && (bare.LeftUnflushed || Overlap(expected.Body, actual.Body))))
+        var startsAlike = bare.LeftUnflushed || HandsOverHeadBody(bare.Scenario) || Overlap(expected.Body, actual.Body);
+        if (isUndefined || isReplaced || (bare.Threw && !actual.IsWhole && isCompressed && startsAlike))
         {
             return !isUndefined && !isReplaced && actual.Body.Length < Math.Min(ours.Flushed, expected.Body.Length) && !bare.Scenario.BreakMayOvertake ? "flushed bytes are lost" : null;
         }
@@ -70,7 +71,7 @@ internal static partial class Differences
         return expected.IsWhole != actual.IsWhole ? "wholeness"
             : expected.Status != actual.Status ? "the status"
             : Describe(expected.Headers) != Describe(actual.Headers) ? "the headers"
-            : bare.Scenario is { Server: Transport.TestServer, IsAboveWrapper: true, Method.Method: "HEAD" } ? null // It does not drop the body.
+            : HandsOverHeadBody(bare.Scenario) ? null
             : bare.Scenario.Method == HttpMethod.Head ? (actual.Body.Length > 0 && expected.Body.Length == 0 ? "a body for HEAD" : null)
             : expected.Status is 204 or 304 ? null // Only TestServer hands such a body to the client.
             : !expected.IsWhole ? (bare.LeftUnflushed || Overlap(expected.Body, actual.Body) ? null : "the start of the body")
@@ -91,6 +92,9 @@ internal static partial class Differences
         || (scenario.Server == Transport.HttpSys && line.Contains(" SetStatus(") && line.Contains("started=True"))
         || (!scenario.IsOnKestrel && line.StartsWith(CallbackThrows, StringComparison.Ordinal))
         || (scenario.DeclaredLength is not null && line.Contains("threw InvalidOperation") && (line.Contains(" WriteString(") || line.Contains(" WriteJson(") || line.Contains(" SendFile(")));
+
+    /// <summary>TestServer does not drop a HEAD's body, and the client does not decode one.</summary>
+    private static bool HandsOverHeadBody(Scenario scenario) => scenario is { Server: Transport.TestServer, IsAboveWrapper: true, Method.Method: "HEAD" };
 
     private static bool IsErrorOnly(byte[] body) => Encoding.ASCII.GetString(body).Replace("The footer.", "") is "" or Neighbours.ErrorPage or "Status 500.";
 
