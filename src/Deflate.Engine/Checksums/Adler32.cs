@@ -23,7 +23,8 @@ internal static class Adler32
 
     public static uint Compute(ReadOnlySpan<byte> data) => Update(Initial, data);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    // Inlined, this would share its caller's inlining budget, and past that budget the vector operations become calls.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static uint Update(uint checksum, ReadOnlySpan<byte> data)
     {
         ulong sum = checksum & 0xFFFF;

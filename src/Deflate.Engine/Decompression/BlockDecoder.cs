@@ -151,6 +151,10 @@ internal sealed class BlockDecoder
                 && input.Data.Length - input.Position > FastLoop.InputMargin && output.Free > FastLoop.OutputMargin)
             {
                 FastLoop.Run(ref input, ref output, _tables, ref _match);
+                if (MatchRun.MayStart(_match.Length, _match.Distance) && _match.Distance <= output.Position - output.HistoryStart)
+                {
+                    _match.Length += MatchRun.TakeRepeats(ref input, _tables, _match.Distance, output.Free - _match.Length);
+                }
             }
 
             if (_match.Length != 0)
@@ -229,14 +233,7 @@ internal sealed class BlockDecoder
         }
 
         int length = Math.Min(_match.Length, output.Free);
-        Span<byte> span = output.Buffer.Slice(output.Position - distance, distance + length);
-
-        // Each copy doubles the whole periods that the next one can take.
-        for (int filled = distance; filled < span.Length; filled *= 2)
-        {
-            span[..Math.Min(filled, span.Length - filled)].CopyTo(span[filled..]);
-        }
-
+        MatchRun.Repeat(output.Buffer.Slice(output.Position - distance, distance + length), distance);
         output.Position += length;
         _match.Length -= length;
         _recorder?.AddMatch(length, isComplete: _match.Length == 0);

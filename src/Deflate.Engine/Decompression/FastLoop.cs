@@ -5,8 +5,8 @@ namespace Deflate.Engine.Decompression;
 
 /// <summary>Decodes literals and matches while both buffers have room to spare.</summary>
 /// <remarks>
-/// It raises no error and ends no block. It stops before a rare symbol, and hands back a match that is invalid or does
-/// not fit, so that <see cref="BlockDecoder"/> alone decides what is wrong, however the input was split.
+/// It raises no error and ends no block. It stops before a rare symbol, and hands back a match that is invalid, does
+/// not fit or may start a <see cref="MatchRun"/>, so that <see cref="BlockDecoder"/> alone decides what is wrong, however the input was split.
 /// </remarks>
 internal static unsafe class FastLoop
 {
@@ -102,9 +102,9 @@ internal static unsafe class FastLoop
                 continue;
             }
 
-            if ((nuint)distance <= (nuint)position && length < state->PositionLimit - position)
+            if ((nuint)distance <= (nuint)position && length < state->PositionLimit - position && !MatchRun.MayStart(length, distance))
             {
-                MatchCopy.Any(history + position, (nuint)state->Run.Add(position, length, distance), (nuint)length);
+                MatchCopy.Any(history + position, (nuint)distance, (nuint)length);
                 position += length;
                 continue;
             }
@@ -139,6 +139,5 @@ internal static unsafe class FastLoop
         public ulong Bits;
         public uint Count;
         public PendingMatch Pending;
-        public PeriodicRun Run;
     }
 }

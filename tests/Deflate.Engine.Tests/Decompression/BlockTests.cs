@@ -47,7 +47,7 @@ public sealed class BlockTests
     public Task Match_OverlappingItself_RepeatsThePattern() =>
         Expect.Decodes(new RawStreamBuilder().Fixed([.. Token.Literals("XY"u8), Token.Match(5, 2)]).ToArray(), Expect.Raw, [.. "XYXYXYX"u8]);
 
-    // The fast loop copies such a run from farther back, which is right only while nothing has come between.
+    // The decoder joins such matches into one copy, which is right only while length and distance stay the same.
     [Fact]
     public Task Matches_InRunsAtOneDistance_Decode() => Seeded.ForAll(40, random =>
     {

@@ -44,36 +44,4 @@ internal static unsafe class ChainWalk
         budget = left;
         return probe - place;
     }
-
-    /// <summary>Moves on to the next distance at which three bytes agree from one byte on, and three up to another.</summary>
-    /// <param name="first">The first byte that must agree.</param>
-    /// <param name="last">The last, at least three bytes into the window at any distance in reach.</param>
-    /// <param name="links">The ring of links.</param>
-    /// <param name="probe">The position whose chain to follow.</param>
-    /// <param name="reach">The greatest distance allowed.</param>
-    /// <param name="distance">Where on that chain to go on; 0 at its start.</param>
-    /// <param name="budget">The links that may still be followed.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool TryNext(byte* first, byte* last, ushort* links, nint probe, nint reach, ref nint distance, ref nint budget)
-    {
-        (uint head, uint tail) = (Unaligned.Load32(first), Unaligned.Load32(last - 3));
-        first -= probe;
-        last -= probe;
-        nint oldest = probe - reach;
-        nint place = probe - distance;
-        do
-        {
-            place -= links[(ushort)place];
-
-            // One branch for both ends of the walk is mispredicted less often than two.
-            if (((place - oldest) | --budget) < 0)
-            {
-                return false;
-            }
-        }
-        while ((((Unaligned.Load32(first + place) ^ head) << 8) | ((Unaligned.Load32(last + place - 3) ^ tail) >> 8)) != 0);
-
-        distance = probe - place;
-        return true;
-    }
 }

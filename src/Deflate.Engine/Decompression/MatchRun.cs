@@ -1,0 +1,64 @@
+using System.Runtime.CompilerServices;
+using Deflate.Engine.Format;
+
+namespace Deflate.Engine.Decompression;
+
+/// <summary>Decodes the same longest match over and over as one long copy.</summary>
+/// <remarks>Copied one by one, each such match would load bytes that are still being stored, and wait for them.</remarks>
+internal static class MatchRun
+{
+    // Some encoders repeat a short period from a little over one match back. From farther back, a copy does not wait.
+    private const int MaxDistance = 2 * Alphabet.MaxMatch;
+
+    // The source of a long copy is kept this short, so that it stays in the fastest cache.
+    private const int MaxSourceLength = 4096;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool MayStart(nint length, nint distance) => length == Alphabet.MaxMatch && (nuint)distance <= MaxDistance;
+
+    /// <summary>Consumes the longest matches at that distance that come next and fit the room, and returns their bytes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int TakeRepeats(ref BitReader input, DecodeTables tables, int distance, int room)
+    {
+        input.Refill();
+        uint lengthEntry = tables.LitLen(input.Bits);
+        if ((lengthEntry & (TableEntry.Literal | TableEntry.Rare)) != 0 || TableEntry.Length(lengthEntry, input.Bits) != Alphabet.MaxMatch)
+        {
+            return 0;
+        }
+
+        ulong distanceBits = input.Bits >> TableEntry.LitLenBits(lengthEntry);
+        uint distanceEntry = tables.Distance(distanceBits);
+        int bitCount = TableEntry.LitLenBits(lengthEntry) + TableEntry.DistanceBits(distanceEntry);
+        if (bitCount > input.Count || TableEntry.Distance(distanceEntry, (uint)TableEntry.DistanceBits(distanceEntry), distanceBits) != distance)
+        {
+            return 0;
+        }
+
+        // The same bits are the same match, so the rest need no look-up.
+        BitReader reader = input;
+        ulong mask = (1UL << bitCount) - 1;
+        ulong match = reader.Bits & mask;
+        int length = 0;
+        while (length + Alphabet.MaxMatch <= room && reader.Has(bitCount) && (reader.Bits & mask) == match)
+        {
+            reader.Skip(bitCount);
+            length += Alphabet.MaxMatch;
+        }
+
+        input = reader;
+        return length;
+    }
+
+    /// <summary>Fills the bytes with repeats of their first <paramref name="period"/>.</summary>
+    public static void Repeat(Span<byte> bytes, int period)
+    {
+        for (int filled = period, source = period; filled < bytes.Length;)
+        {
+            int count = Math.Min(source, bytes.Length - filled);
+            bytes[..count].CopyTo(bytes[filled..]);
+            filled += count;
+            source = source < MaxSourceLength ? filled : source;
+        }
+    }
+}
