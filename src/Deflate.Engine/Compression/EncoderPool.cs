@@ -50,7 +50,7 @@ internal static class EncoderPool
         1 => Level1,
         2 => Level2,
         3 => Level3,
-        < 8 => Lazy,
+        <= ChainEffort.LastLazyLevel => Lazy,
         < DeflaterOptions.FirstOptimalLevel => Path,
         _ => Optimal,
     };

@@ -16,7 +16,7 @@ public sealed class ParserKernelTests : IDisposable
     private GuardedBuffer? _window;
     private GuardedBuffer? _tokens;
 
-    public static MatrixTheoryData<int, bool> LevelsAndSides => new([1, 2, 3, 4, 6, 7, 9, 10], [true, false]);
+    public static MatrixTheoryData<int, bool> LevelsAndSides => new([1, 2, 3, 4, 6, 8, 9, 10], [true, false]);
 
     public void Dispose()
     {

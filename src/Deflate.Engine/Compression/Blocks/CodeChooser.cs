@@ -17,6 +17,14 @@ internal sealed class CodeChooser
     private readonly DynamicCode _code = new();
     private int _level;
 
+    /// <summary>A last block of fewer tokens is tried in a shallower code too, which saves 0.3% of a short message.</summary>
+    private int ShallowerBelow => _level switch
+    {
+        6 => FewTokens,
+        >= 7 and < DeflaterOptions.FirstOptimalLevel => ShortBlockTokens,
+        _ => 0,
+    };
+
     public void Reset(int level) => _level = level;
 
     /// <summary>The bits for a block with these symbols, and its code, which is null if fixed and valid until the next call.</summary>
@@ -26,16 +34,8 @@ internal sealed class CodeChooser
         int dynamicBits = int.MaxValue;
         if (tokenCount >= FewTokens || CouldPayForACode(block, tokenCount, fixedBits, usedSymbols))
         {
-            int attempts = _level switch
-            {
-                < 9 => 0,
-                9 => tokenCount switch { < FewTokens => 2, < ShortBlockTokens => 1, _ => 0 },
-                10 => 4,
-                11 => 6,
-                _ => 10,
-            };
-            dynamicBits = _code.Build(block, attempts);
-            if (isFinal && tokenCount < FewTokens && _level is >= 6 and < DeflaterOptions.FirstOptimalLevel)
+            dynamicBits = _code.Build(block, Attempts(tokenCount, isFinal));
+            if (isFinal && tokenCount < ShallowerBelow)
             {
                 dynamicBits = _code.TryShallower(block, dynamicBits);
             }
@@ -60,6 +60,18 @@ internal sealed class CodeChooser
         ends = endsBefore;
         return bits;
     }
+
+    /// <summary>How often to look for codes that beat Huffman's. The shorter the block, the more its header matters.</summary>
+    private int Attempts(int tokenCount, bool isFinal) => _level switch
+    {
+        8 when isFinal && tokenCount < ShortBlockTokens => 1,
+        9 when tokenCount < FewTokens => 2,
+        9 when tokenCount < ShortBlockTokens => 1,
+        10 => 4,
+        11 => 6,
+        12 => 10,
+        _ => 0,
+    };
 
     /// <summary>Building a code takes longer than parsing a line of text, and for a line it can seldom pay for its header.</summary>
     private bool CouldPayForACode(Histogram block, int tokenCount, int fixedBits, int usedSymbols)

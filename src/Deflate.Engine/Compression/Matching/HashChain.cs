@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Deflate.Engine.Format;
 using Deflate.Engine.Memory;
 
@@ -126,30 +127,34 @@ internal sealed unsafe class HashChain
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void Link(byte* data, nint position, nint end, ushort* heads, ushort* links, ulong multiplier, int shift)
     {
-        for (; position + 4 <= end; position += 4)
+        // Stores set the pace, above all when they take turns between two tables. Eight links in one store halve the time.
+        for (; Vector128.IsHardwareAccelerated && position + Vector128<ushort>.Count <= end; position += Vector128<ushort>.Count)
         {
-            nuint first = GramHash.Of(Unaligned.Load64(data + position), multiplier, shift);
-            nuint second = GramHash.Of(Unaligned.Load64(data + position + 1), multiplier, shift);
-            nuint third = GramHash.Of(Unaligned.Load64(data + position + 2), multiplier, shift);
-            nuint fourth = GramHash.Of(Unaligned.Load64(data + position + 3), multiplier, shift);
-            links[position] = Exchange(heads, first, position);
-            links[position + 1] = Exchange(heads, second, position + 1);
-            links[position + 2] = Exchange(heads, third, position + 2);
-            links[position + 3] = Exchange(heads, fourth, position + 3);
+            Vector128<ushort> earlier = Vector128.CreateScalarUnsafe(Exchange(data, position, heads, multiplier, shift))
+                .WithElement(1, Exchange(data, position + 1, heads, multiplier, shift))
+                .WithElement(2, Exchange(data, position + 2, heads, multiplier, shift))
+                .WithElement(3, Exchange(data, position + 3, heads, multiplier, shift))
+                .WithElement(4, Exchange(data, position + 4, heads, multiplier, shift))
+                .WithElement(5, Exchange(data, position + 5, heads, multiplier, shift))
+                .WithElement(6, Exchange(data, position + 6, heads, multiplier, shift))
+                .WithElement(7, Exchange(data, position + 7, heads, multiplier, shift));
+            (Vector128.Create((ushort)position) + Vector128<ushort>.Indices - earlier).Store(links + position);
         }
 
         for (; position < end; position++)
         {
-            links[position] = Exchange(heads, GramHash.Of(Unaligned.Load64(data + position), multiplier, shift), position);
+            links[position] = (ushort)(position - Exchange(data, position, heads, multiplier, shift));
         }
     }
 
+    /// <summary>Makes a position the head of its chain, and returns the head before it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ushort Exchange(ushort* heads, nuint hash, nint position)
+    private static ushort Exchange(byte* data, nint position, ushort* heads, ulong multiplier, int shift)
     {
-        nint distance = position - heads[hash];
+        nuint hash = GramHash.Of(Unaligned.Load64(data + position), multiplier, shift);
+        ushort earlier = heads[hash];
         heads[hash] = (ushort)position;
-        return (ushort)distance;
+        return earlier;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

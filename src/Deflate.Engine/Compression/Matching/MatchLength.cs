@@ -75,6 +75,12 @@ internal static unsafe class MatchLength
         return Branchless.Min(equal, most);
     }
 
+    /// <summary>Whether two places agree in three bytes from <paramref name="first"/> on, and in three up to <paramref name="last"/>, at least 3.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AgreesAtBothEnds(byte* current, byte* earlier, nint first, nint last) =>
+        (((Unaligned.Load32(current + first) ^ Unaligned.Load32(earlier + first)) << 8)
+            | ((Unaligned.Load32(current + last - 3) ^ Unaligned.Load32(earlier + last - 3)) >> 8)) == 0;
+
     /// <summary>Where the equal bytes that run up to <paramref name="known"/>, at most 7, begin.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static nint StartWithin(byte* current, byte* earlier, nint known)

@@ -22,12 +22,16 @@ internal sealed unsafe class RecentGrams(int maxBits)
         return distance;
     }
 
-    /// <summary>Enters the three grams of four bytes that start before a position and hold its byte.</summary>
+    /// <summary>Enters the grams that start before a position and hold its byte.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void EnterFoursAcross(ushort* entries, int bits, byte* data, nint position)
+    public static void EnterAcross(ushort* entries, int bits, byte* data, int gramLength, nint position)
     {
-        (ulong multiplier, int shift) = (GramHash.Multiplier(4), 64 - bits);
-        entries[GramHash.Of(Unaligned.Load64(data + position - 3), multiplier, shift)] = (ushort)(position - 3);
+        (ulong multiplier, int shift) = (GramHash.Multiplier(gramLength), 64 - bits);
+        if (gramLength == 4)
+        {
+            entries[GramHash.Of(Unaligned.Load64(data + position - 3), multiplier, shift)] = (ushort)(position - 3);
+        }
+
         entries[GramHash.Of(Unaligned.Load64(data + position - 2), multiplier, shift)] = (ushort)(position - 2);
         entries[GramHash.Of(Unaligned.Load64(data + position - 1), multiplier, shift)] = (ushort)(position - 1);
     }

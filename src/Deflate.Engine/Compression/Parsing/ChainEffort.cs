@@ -1,3 +1,5 @@
+using Deflate.Engine.Format;
+
 namespace Deflate.Engine.Compression.Parsing;
 
 /// <summary>How hard a <see cref="ChainParser"/> works at each level.</summary>
@@ -6,28 +8,40 @@ namespace Deflate.Engine.Compression.Parsing;
 /// <param name="Gram">The bytes to hash.</param>
 internal readonly record struct ChainEffort(int Depth, int DigitDepth, int Gram)
 {
+    public const int LastLazyLevel = 7;
+
+    // In text this short, the cheapest path takes twice the time of the rest, and saves 0.4%.
+    private const int MaxPathlessText = 16 * 1024;
+
     /// <summary>By what factor a <see cref="SearchDepth"/> may go up or down from <see cref="Depth"/>.</summary>
     public int DepthRange { get; init; } = 1;
 
     /// <summary>In binary data, the links to follow past a first candidate that only hashes alike. The first saves about 0.2%.</summary>
     public int Retries { get; init; }
 
-    /// <inheritdoc cref="IContent.SeeksFours"/>
+    /// <inheritdoc cref="IContent.TextWithFours"/>
     public bool SeeksFours { get; init; }
+
+    /// <summary>Whether a parse with 3-byte matches is tried, in place of the cheapest path.</summary>
+    public bool SeeksThrees { get; init; }
 
     /// <summary>For a <see cref="PathParser"/>: how much dearer the next position must be for a search here. Each bit costs 0.3% and saves a tenth of the time.</summary>
     public int PathTolerance { get; init; }
 
-    public bool FindsPaths => PathTolerance > 0;
+    /// <summary>Whether a slower method competes with the plain lazy parse.</summary>
+    public bool HasThoroughMethod => PathTolerance > 0 || SeeksThrees;
 
-    /// <summary>
-    /// In a stream of up to 32 KiB every 4-byte match is near enough to pay. In a longer one most are not, and a shallow
-    /// search cannot afford to meet them.
-    /// </summary>
-    public static ChainEffort For(int level, bool isShortStream)
+    /// <summary>The effort for a stream that ends there, or at <see cref="int.MaxValue"/> if more may come.</summary>
+    public static ChainEffort For(int level, int streamEnd, bool isText)
     {
         ChainEffort effort = ForLongStream(level);
-        return isShortStream ? effort with { Gram = 4, SeeksFours = false } : effort;
+        if (level > LastLazyLevel && isText && streamEnd <= MaxPathlessText)
+        {
+            effort = ForLongStream(LastLazyLevel) with { SeeksThrees = level == 9 };
+        }
+
+        // In a short stream every 4-byte match is near enough to pay. In a long one most are not, and a shallow search cannot afford to meet them.
+        return streamEnd <= Alphabet.MaxDistance ? effort with { Gram = 4, SeeksFours = false } : effort;
     }
 
     private static ChainEffort ForLongStream(int level) => level switch

@@ -55,8 +55,8 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
     /// <summary>The links to follow for each match. Other scripts and binary data have longer chains.</summary>
     protected int Depth => IsAscii ? Effort.Depth : 2 * Effort.Depth;
 
-    /// <summary>Whether the search for the cheapest path, where the level has one, won the last trial.</summary>
-    protected bool FindsPaths { get; private set; }
+    /// <summary>Whether the level's slower method, if it has one, won the last trial.</summary>
+    protected bool IsThorough { get; private set; }
 
     protected nint MaxDistance { get; private set; }
 
@@ -72,7 +72,7 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
     {
         _isWhole = streamEnd == input.End;
         streamEnd = position < MinIndexedLength ? streamEnd : int.MaxValue;
-        Begin(options, streamEnd);
+        Begin(options, input, streamEnd);
         _chain.Reset(Effort.Gram, streamEnd);
     }
 
@@ -86,7 +86,7 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
     public override void Restore(DeflaterOptions options, PaddedInput input, int position, int streamEnd, ushort[] tables, bool isRepeat)
     {
         _isWhole = streamEnd == input.End;
-        Begin(options, int.MaxValue);
+        Begin(options, input, int.MaxValue);
         _chain.Restore(Effort.Gram, tables, hasLinks: isRepeat);
     }
 
@@ -97,14 +97,14 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
         _hasSkipped = false;
 
         // The lazy parse goes on only while it can be challenged.
-        bool isOnTrial = Effort.FindsPaths && !FindsPaths;
+        bool isOnTrial = Effort.HasThoroughMethod && !IsThorough;
         int end = Fill(input, position, isOnTrial ? Math.Min(limit, position + (MaxRetryBytes / 2)) : limit, ChunkTokens, ref chunk);
         bool isLast = _isWhole && end == input.End;
-        if (chunk.Count < MinLessonTokens && end == input.End && !(isLast && Effort.FindsPaths))
+        if (chunk.Count < MinLessonTokens && end == input.End && !(isLast && Effort.HasThoroughMethod))
         {
             // A short piece before a flush foretells more of them.
             _prices = chunk.Count < MaxFixedCodeTokens ? Prices.FixedCode : Prices.Typical;
-            FindsPaths = Effort.FindsPaths;
+            IsThorough = Effort.HasThoroughMethod;
             return end;
         }
 
@@ -118,14 +118,14 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
 
         if (!CanRetry(position, end))
         {
-            FindsPaths = Effort.FindsPaths;
+            IsThorough = Effort.HasThoroughMethod;
         }
         else if (chunk.Count > end - position - ((end - position) / 256))
         {
             // With hardly a match there is no path to choose.
-            FindsPaths = false;
+            IsThorough = false;
         }
-        else if ((--_chunksToTrial < 0 && (IsRegular || FindsPaths)) || (isOnTrial && _prices != Prices.Flat))
+        else if ((--_chunksToTrial < 0 && (IsRegular || IsThorough)) || (isOnTrial && _prices != Prices.Flat))
         {
             end = TryRivals(input, position, end, ref chunk);
         }
@@ -150,14 +150,18 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
     /// <summary>Forgets the short grams from a position on, before parsing from there again.</summary>
     protected virtual void Rewind(PaddedInput input, int position) => ShortGrams.Clear();
 
-    protected virtual void Begin(DeflaterOptions options, int streamEnd)
+    protected virtual void Begin(DeflaterOptions options, PaddedInput input, int streamEnd)
     {
-        Effort = ChainEffort.For(options.Level, isShortStream: streamEnd <= Alphabet.MaxDistance);
+        fixed (byte* data = input.Bytes)
+        {
+            Effort = ChainEffort.For(options.Level, streamEnd, isText: streamEnd <= input.End && ChunkReview.IsMostlyAscii(data, streamEnd));
+        }
+
         MaxDistance = options.MaxDistance;
         ShortGrams.Reset(streamEnd);
         _prices = Prices.Typical;
         _chunksToTrial = 0;
-        FindsPaths = IsRegular = _wasRun = false;
+        IsThorough = IsRegular = _wasRun = false;
     }
 
     private int Fill(PaddedInput input, int start, int limit, int enoughTokens, ref Chunk chunk)
@@ -213,17 +217,17 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
         if (IsRegular)
         {
             // In regular data a far match is cheap if it is taken every time, which no single choice can show.
-            end = TryRival(input, start, end, _prices == Prices.Flat ? null : Prices.Flat, findsPaths: false, ref chunk);
+            end = TryRival(input, start, end, _prices == Prices.Flat ? null : Prices.Flat, isThorough: false, ref chunk);
         }
 
         Prices? prices = chunk.Count < MinLessonTokens && _isWhole ? Prices.Typical : null;
-        return Effort.FindsPaths && CanRetry(start, end) ? TryRival(input, start, end, prices, !FindsPaths, ref chunk) : end;
+        return Effort.HasThoroughMethod && CanRetry(start, end) ? TryRival(input, start, end, prices, !IsThorough, ref chunk) : end;
     }
 
     /// <summary>With no prices given, the rival uses those that the chunk teaches.</summary>
-    private int TryRival(PaddedInput input, int start, int end, Prices? prices, bool findsPaths, ref Chunk chunk)
+    private int TryRival(PaddedInput input, int start, int end, Prices? prices, bool isThorough, ref Chunk chunk)
     {
-        (Prices, bool, int) before = (_prices, FindsPaths, chunk.Count);
+        (Prices, bool, int) before = (_prices, IsThorough, chunk.Count);
         chunk.Tokens[..chunk.Count].CopyTo(_otherTokens);
         _other.CopyFrom(chunk.Histogram);
         if (prices is null)
@@ -231,14 +235,14 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
             Learn(_other, end - start);
         }
 
-        (_prices, FindsPaths) = (prices ?? _learned, findsPaths);
+        (_prices, IsThorough) = (prices ?? _learned, isThorough);
         int rivalEnd = Refill(input, start, end, ref chunk);
         if (_hasSkipped || ChunkReview.CodedBits(chunk.Histogram) * (long)(end - start) < ChunkReview.CodedBits(_other) * (long)(rivalEnd - start))
         {
             return rivalEnd;
         }
 
-        (_prices, FindsPaths, chunk.Count) = before;
+        (_prices, IsThorough, chunk.Count) = before;
         _otherTokens.AsSpan(0, chunk.Count).CopyTo(chunk.Tokens);
         chunk.Histogram.CopyFrom(_other);
         return end;

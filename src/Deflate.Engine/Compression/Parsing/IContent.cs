@@ -9,27 +9,32 @@ internal interface IContent
     /// </summary>
     static abstract bool IsText { get; }
 
-    /// <summary>Whether text is searched for the 4-byte matches that a chain of longer grams hides. Pages with scripts gain 1% by them.</summary>
-    static abstract bool SeeksFours { get; }
+    /// <summary>In text, the length of the matches to look for in a table of their own, being too short for the chain. 0 for none.</summary>
+    static virtual int ShortMatch => 0;
 
     readonly struct Text : IContent
     {
         public static bool IsText => true;
-
-        public static bool SeeksFours => false;
     }
 
+    /// <summary>Pages with scripts gain 1% by these matches.</summary>
     readonly struct TextWithFours : IContent
     {
         public static bool IsText => true;
 
-        public static bool SeeksFours => true;
+        public static int ShortMatch => 4;
+    }
+
+    /// <summary>Some short messages gain 1% by these.</summary>
+    readonly struct TextWithThrees : IContent
+    {
+        public static bool IsText => true;
+
+        public static int ShortMatch => 3;
     }
 
     readonly struct Binary : IContent
     {
         public static bool IsText => false;
-
-        public static bool SeeksFours => false;
     }
 }

@@ -19,6 +19,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
 
     // Farther 3-byte matches save little, and crowd out longer ones.
     private const int MaxTripleDistance = 1024;
+    private const int MaxTextTripleDistance = 256;
 
     // A match in text costs about this, and a bit for each doubling of its distance.
     private const int TextMatchPrice = 7 * Prices.Bit;
@@ -53,9 +54,9 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
     private int _shortGramBits;
     private SearchDepth _search;
 
-    protected override void Begin(DeflaterOptions options, int streamEnd)
+    protected override void Begin(DeflaterOptions options, PaddedInput input, int streamEnd)
     {
-        base.Begin(options, streamEnd);
+        base.Begin(options, input, streamEnd);
         _search = new SearchDepth(Effort);
     }
 
@@ -70,6 +71,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
         int textDepth = _literalPrice < DigitPrice ? Effort.DigitDepth : _search.Links;
         _depth = IsAscii ? textDepth : Depth;
         bool seeksFours = Effort.SeeksFours && _literalPrice >= FourBytePrice;
+        bool seeksThrees = Effort.SeeksThrees && IsThorough;
         if (position == 0)
         {
             chunk.Add(data[position++]);
@@ -77,17 +79,18 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
 
         fixed (uint* tokens = chunk.Tokens)
         fixed (int* counts = chunk.Histogram.Counts)
-        fixed (ushort* shortGrams = IsAscii && !seeksFours ? null : ShortGrams.Use())
+        fixed (ushort* shortGrams = !IsAscii || seeksFours || seeksThrees ? ShortGrams.Use() : null)
         {
             _shortGrams = shortGrams;
             _shortGramBits = ShortGrams.Bits;
             _firstToken = tokens;
             uint* next = tokens + chunk.Count;
-            position = (int)((IsAscii, seeksFours) switch
+            position = (int)(IsAscii switch
             {
-                (false, _) => Search<IContent.Binary>(data, position, stop, links, counts, &next),
-                (true, false) => Search<IContent.Text>(data, position, stop, links, counts, &next),
-                (true, true) => Search<IContent.TextWithFours>(data, position, stop, links, counts, &next),
+                false => Search<IContent.Binary>(data, position, stop, links, counts, &next),
+                true when seeksFours => Search<IContent.TextWithFours>(data, position, stop, links, counts, &next),
+                true when seeksThrees => Search<IContent.TextWithThrees>(data, position, stop, links, counts, &next),
+                true => Search<IContent.Text>(data, position, stop, links, counts, &next),
             });
             chunk.Count = (int)(next - tokens);
             return position;
@@ -118,9 +121,19 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
             nint reach = position < MaxDistance ? position : MaxDistance;
             nint probe = ChooseChain<TContent>(links, position, start, end);
             nint candidate = 0;
-            nint budget = _depth;
-            while (end < Alphabet.MaxMatch && ChainWalk.TryNext(current + start + MaxDelay, current + end, links, probe, reach, ref candidate, ref budget))
+            for (nint budget = _depth; budget > 0 && end < Alphabet.MaxMatch; budget--)
             {
+                candidate += links[(ushort)(probe - candidate)];
+                if (candidate > reach)
+                {
+                    break;
+                }
+
+                if (!MatchLength.AgreesAtBothEnds(current, current - candidate, start + MaxDelay, end))
+                {
+                    continue;
+                }
+
                 nint candidateEnd = MatchLength.Measure(current, current - candidate, start + MaxDelay);
                 nint candidateStart = MatchLength.StartWithin(current, current - candidate, start + MaxDelay);
                 nint gain = ((candidateEnd - end) * _byteWorth) - ((candidateStart - start) * (_literalPrice + (TContent.IsText ? 0 : Prices.Bit))) + (TContent.IsText
@@ -130,7 +143,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
                 {
                     if (TContent.IsText)
                     {
-                        _search.LateGain += gain & Branchless.IsNegative((2 * budget) - _depth);
+                        _search.LateGain += gain & Branchless.IsNegative((2 * budget) - _depth - 1);
                     }
 
                     (start, end, distance, candidate) = (candidateStart, candidateEnd, candidate, 0);
@@ -166,10 +179,10 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
             next = Chunk.PutMatch(next, counts, (int)(end - start), (uint)distance - 1);
             behind = position + start + MaxDelay;
             position += end;
-            if (TContent.SeeksFours && position < limit)
+            if (TContent.ShortMatch > 0 && position < limit)
             {
                 // A gram inside the match is on the chain, if what follows it repeats too. One across its end is new.
-                RecentGrams.EnterFoursAcross(_shortGrams, _shortGramBits, data, position);
+                RecentGrams.EnterAcross(_shortGrams, _shortGramBits, data, TContent.ShortMatch, position);
             }
         }
 
@@ -190,14 +203,16 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
         // Whether a link is in reach cannot be predicted. Taken modulo the window, one that is not just fails the comparison.
         nint offset = -(nint)links[(ushort)position] | _windowMask;
         uint word = Unaligned.Load32(current);
-        if (TContent.SeeksFours)
+        if (TContent.ShortMatch > 0)
         {
-            nint four = -RecentGrams.Exchange(_shortGrams, _shortGramBits, current, 4, position) | _windowMask;
-            offset = Branchless.Choose(Unaligned.Load32(current + offset) == word, offset, four);
+            nint reachMask = TContent.ShortMatch == Alphabet.MinMatch ? _windowMask | -MaxTextTripleDistance : _windowMask;
+            nint shortOffset = -RecentGrams.Exchange(_shortGrams, _shortGramBits, current, TContent.ShortMatch, position) | reachMask;
+            offset = Branchless.Choose(Unaligned.Load32(current + offset) == word, offset, shortOffset);
         }
 
         distance = -offset;
-        return Unaligned.Load32(current + offset) == word;
+        uint different = Unaligned.Load32(current + offset) ^ word;
+        return (TContent.ShortMatch == Alphabet.MinMatch ? different << 8 : different) == 0;
     }
 
     /// <summary>The distance of the nearest match of four bytes, or one that is out of reach.</summary>
@@ -245,7 +260,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
         where TContent : struct, IContent
     {
         nint last = end + 1 - Effort.Gram;
-        if (!TContent.IsText || TContent.SeeksFours)
+        if (!TContent.IsText || TContent.ShortMatch > 0)
         {
             // After a match that is shorter than a gram, the next position's chain is the one that can hold a better.
             last -= (last - start - 1) & ((last - start - 1) >> 63);

@@ -31,6 +31,8 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
     private readonly ushort[] _firstFound = new ushort[StepBytes];
     private readonly ushort[] _tripleDistances = new ushort[StepBytes];
 
+    private bool FindsPaths => IsThorough && Effort.PathTolerance > 0;
+
     protected override int Step(byte* data, int position, int stop, int inputEnd, ushort* links, int* prices, ref Chunk chunk)
     {
         if (!FindsPaths)
