@@ -23,8 +23,7 @@ internal static class Adler32
 
     public static uint Compute(ReadOnlySpan<byte> data) => Update(Initial, data);
 
-    // Inlined, this would share its caller's inlining budget, and past that budget the vector operations become calls.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static uint Update(uint checksum, ReadOnlySpan<byte> data)
     {
         ulong sum = checksum & 0xFFFF;

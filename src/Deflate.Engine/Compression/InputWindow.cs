@@ -1,4 +1,5 @@
 using Deflate.Engine.Format;
+using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression;
 
@@ -45,7 +46,7 @@ internal sealed class InputWindow
     public ReadOnlySpan<byte> Append(ReadOnlySpan<byte> source)
     {
         Span<byte> copy = Buffer.AsSpan(End, Math.Min(source.Length, Capacity - End));
-        source[..copy.Length].CopyTo(copy);
+        BulkCopy.Copy(source[..copy.Length], copy);
         End += copy.Length;
         return copy;
     }

@@ -10,8 +10,8 @@ internal static class MatchRun
     // Some encoders repeat a short period from a little over one match back. From farther back, a copy does not wait.
     private const int MaxDistance = 2 * Alphabet.MaxMatch;
 
-    // The source of a long copy is kept this short, so that it stays in the fastest cache.
-    private const int MaxSourceLength = 4096;
+    // The source stops doubling here. It then stays in the fastest cache, and each copy is as short as those of BulkCopy.
+    private const int MaxSourceLength = 1024;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool MayStart(nint length, nint distance) => length == Alphabet.MaxMatch && (nuint)distance <= MaxDistance;

@@ -1,4 +1,5 @@
 using Deflate.Engine.Format;
+using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Decompression;
 
@@ -27,7 +28,7 @@ internal sealed class OutputWindow
     {
         if (_end == Capacity)
         {
-            _buffer.AsSpan(Capacity - Alphabet.MaxDistance).CopyTo(_buffer);
+            BulkCopy.Copy(_buffer.AsSpan(Capacity - Alphabet.MaxDistance), _buffer);
             _end = Alphabet.MaxDistance;
         }
 
@@ -44,7 +45,7 @@ internal sealed class OutputWindow
     public int Deliver(Span<byte> destination)
     {
         int length = Math.Min(destination.Length, _end - _held - _delivered);
-        _buffer.AsSpan(_delivered, length).CopyTo(destination);
+        BulkCopy.Copy(_buffer.AsSpan(_delivered, length), destination);
         _delivered += length;
         return length;
     }

@@ -51,6 +51,6 @@ internal readonly record struct ChainEffort(int Depth, int DigitDepth, int Gram)
         6 => new(Depth: 36, DigitDepth: 3, Gram: 5) { DepthRange = 3, Retries = 1, SeeksFours = true },
         7 => new(Depth: 128, DigitDepth: 32, Gram: 5) { DepthRange = 2, Retries = 4, SeeksFours = true },
         8 => new(Depth: 24, DigitDepth: 2, Gram: 4) { Retries = 2, PathTolerance = 5 * Prices.Bit },
-        _ => new(Depth: 64, DigitDepth: 6, Gram: 4) { Retries = 4, PathTolerance = 7 * Prices.Bit / 2 },
+        _ => new(Depth: 48, DigitDepth: 6, Gram: 4) { Retries = 4, PathTolerance = 7 * Prices.Bit / 2 },
     };
 }
