@@ -47,6 +47,7 @@ public sealed class ClientTests
     [InlineData(Transport.Http2, "--http2-prior-knowledge")]
     public async Task Curl_Compressed_GetsDeflateAndUploadsGzip(Transport transport, string protocol)
     {
+        Prerequisites.Linux("a curl with HTTP/2");
         var curl = Prerequisites.Program("curl");
         using var folder = new TempFolder();
         await using var app = await StartAsync(transport);
