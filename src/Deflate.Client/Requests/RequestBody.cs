@@ -97,7 +97,13 @@ internal sealed class RequestBody
         }
 
         Stop();
-        return mayRunOn ? Task.CompletedTask : JoinAsync(_writing.Value.Unwrap(), _spool.WasOpened || IsStored ? default : token);
+        if (mayRunOn)
+        {
+            return Task.CompletedTask;
+        }
+
+        var mustWaitForEnd = _spool.WasOpened || IsStored;
+        return JoinAsync(_writing.Value.Unwrap(), mustWaitForEnd ? default : token);
     }
 
     /// <summary>For a StreamContent, this tells whether the stream can seek. Asking for the stream would change the content.</summary>
