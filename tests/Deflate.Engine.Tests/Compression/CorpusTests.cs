@@ -33,8 +33,13 @@ public sealed class CorpusTests
 
     [Theory]
     [MemberData(nameof(Corpus.Names), MemberType = typeof(Corpus))]
-    public void EveryLevel_IsNoLargerThanTheBclsSameLevel(string corpus) =>
-        Assert.All(Enumerable.Range(1, 9), level => Assert.InRange(ShareOfTheBcls(corpus, level, level), 0, 1));
+    public void EveryLevel_IsNoLargerThanTheBclsSameLevel(string corpus)
+    {
+        // Measured outside Assert.All, which would turn the skip for a missing corpus into a failure.
+        var shares = Enumerable.Range(1, 9).Select(level => ShareOfTheBcls(corpus, level, level)).ToArray();
+
+        Assert.All(shares, share => Assert.InRange(share, 0, 1));
+    }
 
     [Theory]
     [InlineData("web", 1, 1, 0.7285)]
