@@ -5,7 +5,7 @@ name: deflate
 services:
   api:
     build: ..
-    image: deflate-api:0.1.0
+    image: deflate-api
     deploy:
       replicas: 2
       resources:

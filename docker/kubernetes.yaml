@@ -31,7 +31,7 @@ spec:
           type: RuntimeDefault
       containers:
         - name: api
-          image: deflate-api:0.1.0
+          image: deflate-api:0.2.0
           ports:
             - name: http
               containerPort: 8080
