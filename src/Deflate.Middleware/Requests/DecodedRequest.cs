@@ -8,7 +8,7 @@ namespace Deflate.Middleware.Requests;
 
 /// <summary>The request as the app sees it, between <see cref="Enter"/> and <see cref="Leave"/>.</summary>
 /// <remarks>It lasts as long as the pipeline can be run again, so that an error page finds the body where the app left it.</remarks>
-internal sealed class DecodedRequest : IRequestBodyPipeFeature, IRequestDecodingFeature, IDisposable
+internal sealed class DecodedRequest : IRequestBodyPipeFeature, IHttpRequestBodyDetectionFeature, IRequestDecodingFeature, IDisposable
 {
     // Long enough for an ordinary upload to finish, and short enough not to hold up the answer to an endless one.
     private static readonly TimeSpan CheckTimeLimit = TimeSpan.FromSeconds(1);
@@ -40,6 +40,9 @@ internal sealed class DecodedRequest : IRequestBodyPipeFeature, IRequestDecoding
 
     public string ContentEncoding { get; }
 
+    /// <summary>AWS Lambda's adapter would answer from the body's length, which a decoded body does not know.</summary>
+    public bool CanHaveBody => true;
+
     /// <summary>BodyReader follows Body when later middleware replaces it, as EnableBuffering does.</summary>
     public PipeReader Reader => _context.Request.Body == _decoded ? _reader : (_adapter ??= new RequestBodyPipeFeature(_context)).Reader;
 
@@ -64,6 +67,7 @@ internal sealed class DecodedRequest : IRequestBodyPipeFeature, IRequestDecoding
         request.Headers.TransferEncoding = "chunked";
         request.Body = _appBody;
         _context.Features.Set<IRequestBodyPipeFeature>(this);
+        _context.Features.Set<IHttpRequestBodyDetectionFeature>(this);
         _context.Features.Set<IRequestDecodingFeature>(this);
 
         // An app whose earlier middleware enabled buffering counts on being able to rewind.
@@ -76,7 +80,6 @@ internal sealed class DecodedRequest : IRequestBodyPipeFeature, IRequestDecoding
     public void Leave()
     {
         _appBody = _context.Request.Body;
-        _context.Features.Set<IRequestDecodingFeature>(null);
         if (_encodedReader is not null && _encoded.CanSeek)
         {
             // A body that the app rewound, as reading a form does, is rewound for earlier middleware too.

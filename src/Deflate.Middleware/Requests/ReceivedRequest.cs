@@ -9,6 +9,7 @@ internal readonly struct ReceivedRequest(HttpContext context) : IDisposable
 {
     private readonly Stream _body = context.Request.Body;
     private readonly IRequestBodyPipeFeature? _pipe = context.Features.Get<IRequestBodyPipeFeature>();
+    private readonly IHttpRequestBodyDetectionFeature? _detection = context.Features.Get<IHttpRequestBodyDetectionFeature>();
     private readonly StringValues _contentEncoding = context.Request.Headers.ContentEncoding;
     private readonly StringValues _transferEncoding = context.Request.Headers.TransferEncoding;
     private readonly long? _contentLength = context.Request.ContentLength;
@@ -20,6 +21,10 @@ internal readonly struct ReceivedRequest(HttpContext context) : IDisposable
         request.Headers.TransferEncoding = _transferEncoding;
         request.ContentLength = _contentLength;
         request.Body = _body;
-        context.Features.Set(_pipe);
+
+        // The indexer removes a feature on every server. On AWS Lambda, Set ignores a null.
+        context.Features[typeof(IRequestBodyPipeFeature)] = _pipe;
+        context.Features[typeof(IHttpRequestBodyDetectionFeature)] = _detection;
+        context.Features[typeof(IRequestDecodingFeature)] = null;
     }
 }

@@ -33,7 +33,7 @@ internal sealed class RequestMiddleware(RequestDelegate next, RequestSettings se
             return next(context);
         }
 
-        if (codings is [] || headers.ContentLength == 0 || context.Features.Get<IHttpRequestBodyDetectionFeature>() is { CanHaveBody: false })
+        if (codings is [] || !HasBody(context))
         {
             return HideCodingAsync(context);
         }
@@ -52,6 +52,11 @@ internal sealed class RequestMiddleware(RequestDelegate next, RequestSettings se
             _ => DecodeAsync(context, request is { IsStale: false } ? request : Begin(context, codings)),
         };
     }
+
+    /// <summary>The header comes first: AWS Lambda's adapter always sets it, and its feature throws if earlier middleware has wrapped the body.</summary>
+    private static bool HasBody(HttpContext context) => context.Request.ContentLength is { } length
+        ? length > 0
+        : context.Features.Get<IHttpRequestBodyDetectionFeature>() is not { CanHaveBody: false };
 
     /// <summary>
     /// Binders catch what the body throws, then answer 400 whatever the cause. Only a more specific client error is

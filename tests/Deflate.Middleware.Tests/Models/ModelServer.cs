@@ -63,7 +63,7 @@ internal sealed class ModelServer(Transport transport) : IServer
             Transport.LambdaStreaming => new LambdaStreamingModel(wire),
             _ => new UnknownModel(wire),
         };
-        var features = new FeatureCollection();
+        IFeatureCollection features = response is LambdaModel ? new LambdaFeatures(request) : new FeatureCollection();
         features.Set<IHttpRequestFeature>(request);
         response.AddTo(features);
         lock (_requests)
