@@ -5,13 +5,11 @@ internal static class Prerequisites
 {
     public static string RepositoryRoot { get; } = FindRepositoryRoot();
 
-    /// <summary>The folder of corpora and test streams beside the checkout. It may be absent.</summary>
-    public static string SharedRoot { get; } = Path.GetFullPath(Path.Combine(RepositoryRoot, "..", "shared"));
-
-    /// <summary>The full path of a file or folder under <see cref="SharedRoot"/>.</summary>
+    /// <summary>The full path of a file or folder under ../shared, the corpora and test streams that a clone lacks.</summary>
     public static string Shared(string relativePath)
     {
-        var path = Path.Combine(SharedRoot, relativePath);
+        RecordReaderOfShared();
+        var path = Path.GetFullPath(Path.Combine(RepositoryRoot, "..", "shared", relativePath));
         Assert.SkipUnless(Path.Exists(path), $"../shared/{relativePath} is absent.");
         return path;
     }
@@ -30,6 +28,20 @@ internal static class Prerequisites
     /// <summary>Skips the test on any other system.</summary>
     /// <param name="need">What the test needs Linux for.</param>
     public static void Linux(string need) => Assert.SkipUnless(OperatingSystem.IsLinux(), $"The test needs Linux for {need}.");
+
+    /// <summary>Tells .ci/run which tests to run again without ../shared, by a folder named PROJECT/TEST for each.</summary>
+    private static void RecordReaderOfShared()
+    {
+        if (TestContext.Current is not { TestClass: { } type, TestMethod: { } method })
+        {
+            throw new InvalidOperationException("Read ../shared in the test itself. A fixture or a theory's data cannot skip.");
+        }
+
+        if (Environment.GetEnvironmentVariable("DEFLATE_TEST_SHARED_READERS") is { Length: > 0 } readers)
+        {
+            Directory.CreateDirectory(Path.Combine(readers, typeof(Prerequisites).Assembly.GetName().Name!, $"{type.TestClassName}.{method.MethodName}"));
+        }
+    }
 
     private static string FindRepositoryRoot()
     {
