@@ -4,7 +4,7 @@ using System.Text.Json.Serialization;
 
 namespace Deflate.Engine.Tests.Support;
 
-/// <summary>A stream in a folder of ../shared, and the result that its manifest states.</summary>
+/// <summary>A stored stream, and the result that its folder's manifest states.</summary>
 internal sealed record ManifestEntry(string File, DeflateFormat Format, bool Valid, string? Sha256, long? Length, string? Dictionary, int TrailingBytes)
 {
     private static readonly JsonSerializerOptions Json = new()
@@ -20,7 +20,10 @@ internal sealed record ManifestEntry(string File, DeflateFormat Format, bool Val
 
     private string Folder { get; init; } = "";
 
-    public static ManifestEntry[] All(string folder = "streams") =>
+    /// <summary>The streams in a folder of ../shared.</summary>
+    public static ManifestEntry[] All(string folder = "streams") => In(Prerequisites.Shared(folder));
+
+    public static ManifestEntry[] In(string folder) =>
         [.. JsonSerializer.Deserialize<ManifestEntry[]>(Read(folder, "manifest.json"), Json)!.Select(entry => entry with { Folder = folder })];
 
     /// <summary>Checks that a decoder, given this entry's bytes and options, gives the stated result.</summary>
@@ -46,5 +49,5 @@ internal sealed record ManifestEntry(string File, DeflateFormat Format, bool Val
 
     public byte[] ReadCompressed() => Read(Folder, File);
 
-    private static byte[] Read(string folder, string name) => System.IO.File.ReadAllBytes(Prerequisites.Shared($"{folder}/{name}"));
+    private static byte[] Read(string folder, string name) => System.IO.File.ReadAllBytes(Path.Combine(folder, name));
 }
