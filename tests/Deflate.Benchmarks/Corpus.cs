@@ -26,6 +26,9 @@ internal sealed record Corpus(string Name, byte[][] Files)
 
     public override string ToString() => $"{Name}: {Files.Length} files, {Length:N0} bytes";
 
+    /// <summary>The files in any folder and its subfolders. Hidden ones, such as .git, and links are left out.</summary>
     public static IEnumerable<string> Paths(string folder) =>
-        Directory.EnumerateFiles(folder).Where(path => Path.GetFileName(path) != "SOURCES.tsv" && new FileInfo(path).Length > 0).Order(StringComparer.Ordinal);
+        Directory.EnumerateFiles(folder, "*", new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint })
+            .Where(path => Path.GetFileName(path) != "SOURCES.tsv" && new FileInfo(path).Length > 0)
+            .Order(StringComparer.Ordinal);
 }

@@ -19,7 +19,7 @@ const string Usage = """
 
 Console.WriteLine($"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.ProcessArchitecture}, {Environment.ProcessorCount} cores, "
     + $"{(Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 0)}-bit vectors");
-Console.Write(Libdeflate.IsInstalled ? "" : "libdeflate is skipped: it is not installed (Debian: libdeflate0).\n");
+Console.WriteLine(Libdeflate.Describe());
 Console.Write(Isal.IsInstalled ? "" : "ISA-L is skipped: it is not installed (Debian: libisal2).\n");
 Console.Write(Zstd.IsInstalled ? "" : "zstd is skipped: it is not installed (Debian: libzstd1, and zstd for its trainer).\n");
 Console.Write(Net11.IsPresent ? "" : "ZLibEncoder and ZstandardEncoder are skipped: they need .NET 11 (tests/net11.sh).\n");
