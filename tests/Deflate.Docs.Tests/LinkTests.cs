@@ -7,7 +7,7 @@ public sealed partial class LinkTests
     [Fact]
     public void Links_BetweenPages_LeadToAFileAndAHeading()
     {
-        var pages = Directory.GetFiles(Path.Combine(Prerequisites.RepositoryRoot, "docs"), "*.md").Append(Path.Combine(Prerequisites.RepositoryRoot, "README.md"));
+        var pages = Directory.GetFiles(Path.Combine(Prerequisites.RepositoryRoot, "docs"), "*.md").Concat(Directory.GetFiles(Prerequisites.RepositoryRoot, "*.md"));
         var links = pages.SelectMany(page => Link().Matches(File.ReadAllText(page)).Select(link => (Page: page, File: link.Groups[1].Value, Anchor: link.Groups[2].Value))).ToList();
 
         Assert.NotEmpty(links);
