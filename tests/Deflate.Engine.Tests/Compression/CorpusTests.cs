@@ -43,9 +43,10 @@ public sealed class CorpusTests
 
     [Theory]
     [InlineData("web", 1, 1, 0.7285)]
-    [InlineData("web", 2, 1, 0.672)]
-    [InlineData("small", 2, 1, 0.770)]
-    [InlineData("web", 3, 1, 0.655)]
+    [InlineData("web", 2, 1, 0.65)]
+    [InlineData("small", 2, 1, 0.76)]
+    [InlineData("web", 3, 1, 0.6236)]
+    [InlineData("small", 3, 1, 0.7385)]
     [InlineData("web", 4, 6, 1.0)]
     [InlineData("web", 6, 6, 0.9615)]
     [InlineData("small", 6, 6, 0.9785)]

@@ -59,6 +59,20 @@ internal ref struct Chunk(Span<uint> tokens, Histogram histogram)
         Histogram.Count(token, 1);
     }
 
+    public void Add(uint token, int times)
+    {
+        Tokens.Slice(Count, times).Fill(token);
+        Count += times;
+        Histogram.Count(token, times);
+    }
+
+    public uint RemoveLast()
+    {
+        uint token = Tokens[--Count];
+        Histogram.Count(token, -1);
+        return token;
+    }
+
     /// <summary>Replaces a match with the literals of its bytes.</summary>
     public void SpellOut(int index, ReadOnlySpan<byte> bytes)
     {
@@ -77,8 +91,7 @@ internal ref struct Chunk(Span<uint> tokens, Histogram histogram)
     {
         while (position > input.End)
         {
-            uint token = Tokens[--Count];
-            Histogram.Count(token, -1);
+            uint token = RemoveLast();
             position -= Token.ByteLength(token);
             int length = input.End - position;
             if (length >= Alphabet.MinMatch)

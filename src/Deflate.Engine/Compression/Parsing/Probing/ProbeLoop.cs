@@ -19,11 +19,11 @@ internal static unsafe class ProbeLoop<TEffort>
     {
         for (; position < end; position++)
         {
-            state->Places[Hash(state, data + position)] = (ushort)position;
+            Enter(data, position, state);
         }
     }
 
-    /// <summary>Adds tokens up to the limit or a little beyond, and returns where they end.</summary>
+    /// <summary>Adds tokens up to the limit or a little beyond, or until a run starts, and returns where they end.</summary>
     /// <remarks>
     /// The caller has room for a token for each byte, and starts after the first. A match can run into the padding, so
     /// one that passes the limit is not entered: after a flush it would lie ahead of the parser.
@@ -48,7 +48,7 @@ internal static unsafe class ProbeLoop<TEffort>
                 following = Hash(state, current + 2);
                 offset = followingOffset;
                 next = Chunk.PutLiteral(next, counts, *current);
-                if (TEffort.GrowsBackwards)
+                if (Takes(ProbeSteps.GrowBackwards))
                 {
                     state->Behind = position;
                 }
@@ -58,34 +58,36 @@ internal static unsafe class ProbeLoop<TEffort>
             }
 
             nint length = MatchLength.Measure(current, current + offset, sizeof(uint));
-            if (TEffort.ProbesEnd)
+            if (Takes(ProbeSteps.LastDistance))
             {
-                ProbeEnd(current, position, state, ref length, ref offset);
+                TryRival(current, state->LastOffset, ref length, ref offset);
+            }
+
+            // Each turn makes the match longer. Few matches get a third.
+            bool mayImprove = Takes(ProbeSteps.EndProbe);
+            while (mayImprove)
+            {
+                mayImprove = TryRival(current, RivalAtEnd(current, position, length, offset, state), ref length, ref offset);
+            }
+
+            if (Takes(ProbeSteps.LastDistance))
+            {
+                state->LastOffset = offset;
             }
 
             nint matchOffset = offset;
             nint end = position + length;
             if (end < state->Limit)
             {
-                // Later matches mostly start near the ends of this one, so its middle is not entered.
                 entry = Hash(state, current + length);
                 state->Places[following] = (ushort)(position + 1);
                 offset = (state->Places[entry] - end) | state->WindowMask;
                 following = Hash(state, current + length + 1);
-                state->Places[Hash(state, current + 2)] = (ushort)(position + 2);
-                if (TEffort.IsDense)
-                {
-                    state->Places[Hash(state, current + 3)] = (ushort)(position + 3);
-                    state->Places[Hash(state, current + length - 4)] = (ushort)(end - 4);
-                    state->Places[Hash(state, current + length - 3)] = (ushort)(end - 3);
-                }
-
-                state->Places[Hash(state, current + length - 2)] = (ushort)(end - 2);
-                state->Places[Hash(state, current + length - 1)] = (ushort)(end - 1);
+                EnterMatch(data, position, length, state);
             }
 
             position = end;
-            if (TEffort.GrowsBackwards)
+            if (Takes(ProbeSteps.GrowBackwards))
             {
                 if (Agrees(data, state->Behind, matchOffset))
                 {
@@ -96,29 +98,69 @@ internal static unsafe class ProbeLoop<TEffort>
             }
 
             next = Chunk.PutMatch(next, counts, (int)length, (uint)~matchOffset);
+            if (Runs.MayStart(length, -matchOffset))
+            {
+                break;
+            }
         }
 
         state->Tokens = next;
         return position;
     }
 
-    /// <summary>Looks for a longer match, which must hold the byte that ended this one.</summary>
+    /// <summary>The last place of the gram that holds the byte which ended a match. A longer match must hold that gram too.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void ProbeEnd(byte* current, nint position, ProbeState* state, ref nint length, ref nint offset)
+    private static nint RivalAtEnd(byte* current, nint position, nint length, nint offset, ProbeState* state)
     {
         nint last = length + 1 - TEffort.GramLength;
         nint rival = (state->Places[Hash(state, current + last)] - position - last) | state->WindowMask;
-        rival = Branchless.Choose(Branchless.IsNegative(position + rival), offset, rival);
+        return Branchless.Choose(Branchless.IsNegative(position + rival), offset, rival);
+    }
 
+    /// <summary>Takes the match at another offset if that is longer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryRival(byte* current, nint rival, ref nint length, ref nint offset)
+    {
         // A branch is a fifth faster than arithmetic here: most rivals lose, and the next look-up need not wait for them.
         if (MatchLength.AgreesAtBothEnds(current, current + rival, 0, length))
         {
             nint rivalLength = MatchLength.Measure(current, current + rival, Alphabet.MinMatch);
             if (rivalLength > length)
             {
-                (length, offset) = (rivalLength, rival);
+                length = rivalLength;
+                offset = rival;
+                return true;
             }
         }
+
+        return false;
+    }
+
+    /// <summary>Enters a few positions of a match, mostly near its ends, where later ones start. All would save 1%, but take a loop.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void EnterMatch(byte* data, nint start, nint length, ProbeState* state)
+    {
+        nint end = start + length;
+        Enter(data, start + 2, state);
+        if (Takes(ProbeSteps.DenseEnds))
+        {
+            Enter(data, start + 3, state);
+        }
+
+        if (Takes(ProbeSteps.Middle))
+        {
+            Enter(data, start + ((3 * length) >> 3), state);
+            Enter(data, start + ((5 * length) >> 3), state);
+        }
+
+        if (Takes(ProbeSteps.DenseEnds))
+        {
+            Enter(data, end - 4, state);
+            Enter(data, end - 3, state);
+        }
+
+        Enter(data, end - 2, state);
+        Enter(data, end - 1, state);
     }
 
     /// <summary>Whether four bytes repeat those at that offset. Checking this first keeps most matches away from <see cref="TakeOver"/>.</summary>
@@ -150,6 +192,12 @@ internal static unsafe class ProbeLoop<TEffort>
         next = Chunk.PutFewLiterals(next, counts, current - covered, covered - grown);
         return grown;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool Takes(ProbeSteps step) => (TEffort.Steps & step) != 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Enter(byte* data, nint position, ProbeState* state) => state->Places[Hash(state, data + position)] = (ushort)position;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static nuint Hash(ProbeState* state, byte* gram) => GramHash.Of(Unaligned.Load64(gram), state->Multiplier, 64 - TEffort.Bits);

@@ -64,6 +64,12 @@ internal sealed unsafe class ProbeParser<TLong, TShort> : Parser
                 state->Tokens = tokens + chunk.Count;
                 position = (int)(_isShort ? ProbeLoop<TShort>.Run(data, position, state, counts) : ProbeLoop<TLong>.Run(data, position, state, counts));
                 chunk.Count = (int)(state->Tokens - tokens);
+                int period = Runs.Follow(input, ref position, limit, ChunkTokens, ref chunk);
+                if (period > 0 && position < input.End)
+                {
+                    // What is left of the run is then found one period back.
+                    Enter(input, position - period, position - period + 1);
+                }
             }
         }
 
@@ -73,6 +79,7 @@ internal sealed unsafe class ProbeParser<TLong, TShort> : Parser
     private void Begin(DeflaterOptions options, bool isShort)
     {
         _isShort = isShort;
+        _state.LastOffset = -1;
         _state.WindowMask = -options.MaxDistance;
         _state.Multiplier = GramHash.Multiplier(isShort ? TShort.GramLength : TLong.GramLength);
     }

@@ -3,7 +3,7 @@ namespace Deflate.Engine.Compression.Parsing.Probing;
 /// <summary>The table of a probing parser, and the values that its loop has no registers for. One pointer reaches them all.</summary>
 internal unsafe struct ProbeState
 {
-    public const int MaxBits = 14;
+    public const int MaxBits = 15;
 
     /// <summary>The last place of each gram, by its hash.</summary>
     /// <remarks>
@@ -20,6 +20,9 @@ internal unsafe struct ProbeState
 
     /// <summary>From where on a match must agree to replace the last token.</summary>
     public nint Behind;
+
+    /// <summary>The offset of the last match.</summary>
+    public nint LastOffset;
 
     public ulong Multiplier;
 
