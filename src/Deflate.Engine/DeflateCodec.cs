@@ -11,21 +11,33 @@ using Deflate.Engine.Pipelines;
 
 namespace Deflate.Engine;
 
-/// <summary>Compresses or decompresses a whole message in one call, between spans or between pipes.</summary>
+/// <summary>Compresses or decompresses a whole message in one call, between buffers or between pipes.</summary>
 /// <remarks>The pipe calls read to the end, flush the destination as they go, and complete neither pipe.</remarks>
 public static class DeflateCodec
 {
+    // Half the range leaves room for any overhead, and is still 4 EiB.
+    private const long MaxSourceLength = long.MaxValue / 2;
+
     /// <summary>The most that a message can take: 5 bytes more for each 32 KiB begun, plus the container.</summary>
     /// <param name="sourceLength">The length of the message.</param>
     /// <param name="options">Null means zlib.</param>
     /// <returns>A destination size that always suffices.</returns>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads differ in a required parameter, and an int prefers this one.")]
     public static int GetMaxCompressedLength(int sourceLength, DeflaterOptions? options = null)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(sourceLength);
-        long length = SizeBound.MaxLength(sourceLength) + Container.Overhead(DeflaterOptions.Resolve(options));
+        long length = GetMaxCompressedLength((long)sourceLength, options);
         return length <= int.MaxValue
             ? (int)length
             : throw new ArgumentOutOfRangeException(nameof(sourceLength), sourceLength, "The result may not fit in one span. Use a pipe or a stream.");
+    }
+
+    /// <inheritdoc cref="GetMaxCompressedLength(int, DeflaterOptions?)"/>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads differ in a required parameter, and an int prefers the other.")]
+    public static long GetMaxCompressedLength(long sourceLength, DeflaterOptions? options = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(sourceLength);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(sourceLength, MaxSourceLength);
+        return SizeBound.MaxLength(sourceLength) + Container.Overhead(DeflaterOptions.Resolve(options));
     }
 
     /// <summary>Compresses into a buffer, allocating nothing.</summary>
@@ -70,23 +82,66 @@ public static class DeflateCodec
         return length >= 0;
     }
 
+    /// <summary>Decompresses into a buffer, and returns the fault of bad data instead of throwing it.</summary>
+    /// <param name="source">The whole compressed message.</param>
+    /// <param name="destination">Takes the decoded bytes. What lies beyond those written may be changed too.</param>
+    /// <param name="bytesWritten">The decoded length, or 0 on failure.</param>
+    /// <param name="fault">What is wrong with the data. It is null on success, and if the destination is too small.</param>
+    /// <param name="options">Null detects the format.</param>
+    /// <returns>False if the data is bad or the destination is too small.</returns>
+    /// <remarks>The fault is thrown and caught inside, so bad data still costs some microseconds.</remarks>
+    [SuppressMessage("ApiDesign", "RS0026", Justification = "No other overload takes this out parameter, so no call is ambiguous.")]
+    [SuppressMessage("ApiDesign", "RS0027", Justification = "No other overload takes this out parameter, so no call is ambiguous.")]
+    public static bool TryDecompress(
+        ReadOnlySpan<byte> source, Span<byte> destination, out int bytesWritten, out DeflateException? fault, InflaterOptions? options = null)
+    {
+        try
+        {
+            fault = null;
+            return TryDecompress(source, destination, out bytesWritten, options);
+        }
+        catch (DeflateException found)
+        {
+            fault = found;
+            bytesWritten = 0;
+            return false;
+        }
+    }
+
     /// <summary>Compresses into a new array.</summary>
     /// <param name="source">The message.</param>
     /// <param name="options">Null writes zlib at level 6.</param>
     /// <returns>The compressed bytes.</returns>
     public static byte[] Compress(ReadOnlySpan<byte> source, DeflaterOptions? options = null)
     {
-        using var deflater = new Deflater(options);
         using var output = new GrowingBuffer(source.Length / 2);
+        CompressTo(source, output, options);
+        return output.ToArray();
+    }
+
+    /// <summary>Compresses into a writer's own buffers.</summary>
+    /// <param name="source">The message.</param>
+    /// <param name="destination">Takes the compressed bytes. A pipe is not flushed.</param>
+    /// <param name="options">Null writes zlib at level 6.</param>
+    /// <returns>The bytes read and written.</returns>
+    public static DeflateTotals CompressTo(ReadOnlySpan<byte> source, IBufferWriter<byte> destination, DeflaterOptions? options = null)
+    {
+        // As an overload of Compress, this would make Compress(source, null) ambiguous.
+        ArgumentNullException.ThrowIfNull(destination);
+        options = DeflaterOptions.Resolve(options);
+        using var deflater = new Deflater(options);
+        ReadOnlySpan<byte> unread = source;
+        long total = 0;
         OperationStatus status;
         do
         {
-            status = deflater.Compress(source, output.GetFree(), out int consumed, out int written, isFinalBlock: true);
-            source = source[consumed..];
-            output.Advance(written);
+            status = deflater.Compress(unread, destination.GetSpan(), out int consumed, out int written, isFinalBlock: true);
+            unread = unread[consumed..];
+            destination.Advance(written);
+            total += written;
         }
         while (status != OperationStatus.Done);
-        return output.ToArray();
+        return new DeflateTotals { Format = options.Format, BytesRead = source.Length, BytesWritten = total };
     }
 
     /// <summary>Decompresses into a new array. Data can grow a thousandfold, so set a limit for untrusted input.</summary>
@@ -107,18 +162,31 @@ public static class DeflateCodec
     {
         options ??= InflaterOptions.Default;
         long limit = Math.Min(options.MaxOutputLength ?? long.MaxValue, Array.MaxLength);
-        using var inflater = new Inflater(options with { MaxOutputLength = limit });
         using var output = new GrowingBuffer((int)Math.Min(4L * source.Length, limit));
+        DeflateTotals totals = DecompressTo(source, output, options with { MaxOutputLength = limit });
+        isFinished = !totals.IsUnfinished;
+        return output.ToArray();
+    }
+
+    /// <summary>Decompresses into a writer's own buffers. Data can grow a thousandfold, so set a limit for untrusted input.</summary>
+    /// <param name="source">The whole compressed message.</param>
+    /// <param name="destination">Takes the decoded bytes. A pipe is not flushed.</param>
+    /// <param name="options">Null detects the format.</param>
+    /// <returns>The format found, and the bytes read and written.</returns>
+    /// <exception cref="DeflateException">The data is bad. What was written before must not be trusted.</exception>
+    public static DeflateTotals DecompressTo(ReadOnlySpan<byte> source, IBufferWriter<byte> destination, InflaterOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(destination);
+        using var inflater = new Inflater(options);
         OperationStatus status;
         do
         {
-            status = inflater.Decompress(source, output.GetFree(), out int consumed, out int written, isFinalBlock: true);
+            status = inflater.Decompress(source, destination.GetSpan(), out int consumed, out int written, isFinalBlock: true);
             source = source[consumed..];
-            output.Advance(written);
+            destination.Advance(written);
         }
         while (status != OperationStatus.Done);
-        isFinished = inflater.IsFinished;
-        return output.ToArray();
+        return inflater.Totals;
     }
 
     /// <summary>Compresses from one pipe to another, in constant memory.</summary>

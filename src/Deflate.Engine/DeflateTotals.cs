@@ -1,6 +1,6 @@
 namespace Deflate.Engine;
 
-/// <summary>What a finished pipe-to-pipe call did.</summary>
+/// <summary>What a call that wrote to a pipe or a buffer writer did.</summary>
 public readonly record struct DeflateTotals
 {
     /// <summary>The format that was written, or read.</summary>

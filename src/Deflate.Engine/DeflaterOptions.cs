@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using Deflate.Engine.Compression;
 
 namespace Deflate.Engine;
@@ -64,6 +65,18 @@ public sealed record DeflaterOptions
         get => Volatile.Read(ref _cache.Value);
         set => Volatile.Write(ref _cache.Value, value);
     }
+
+    /// <summary>The <see cref="Level"/> that stands for one of the framework's: 0, 1, 6 or 9.</summary>
+    /// <param name="level">A level as <see cref="GZipStream"/> takes it.</param>
+    /// <returns>The zlib level that the framework uses for it.</returns>
+    public static int LevelFor(CompressionLevel level) => level switch
+    {
+        CompressionLevel.NoCompression => 0,
+        CompressionLevel.Fastest => 1,
+        CompressionLevel.Optimal => 6,
+        CompressionLevel.SmallestSize => 9,
+        _ => throw new ArgumentOutOfRangeException(nameof(level), level, "The level must be NoCompression, Fastest, Optimal or SmallestSize."),
+    };
 
     /// <summary>Supplies the default for null, and checks what no single property can.</summary>
     internal static DeflaterOptions Resolve(DeflaterOptions? options) => options switch

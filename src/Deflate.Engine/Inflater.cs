@@ -46,6 +46,8 @@ public sealed class Inflater : IDisposable
     /// </summary>
     public GzipMetadata? GzipMetadata => _decoder.Metadata;
 
+    internal DeflateTotals Totals => new() { Format = Format.GetValueOrDefault(), BytesRead = TotalIn, BytesWritten = TotalOut, IsUnfinished = !IsFinished };
+
     /// <summary>Whether decoded bytes wait to be handed over. If so, the next call cannot throw for bad data.</summary>
     internal bool HasUndelivered => _decoder.HasUndelivered;
 

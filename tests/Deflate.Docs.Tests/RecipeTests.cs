@@ -1,8 +1,10 @@
+using System.Formats.Tar;
 using System.IO.Compression;
 using System.IO.Pipelines;
 using System.Net.WebSockets;
 using System.Reflection;
 using System.Text;
+using Deflate.Engine;
 
 namespace Deflate.Docs.Tests;
 
@@ -74,28 +76,33 @@ public sealed class RecipeTests
     }
 
     [Fact]
-    public void StoredValue_AndGZipStream_ReadWhatTheOtherWrote()
+    public void Archive_WithAFlippedBitThatTarFileMisses_Throws()
     {
-        var recipe = Recipe("StoredValue");
-        var compress = recipe.GetMethod("Compress")!.CreateDelegate<Func<byte[], byte[]>>();
-        var decompress = recipe.GetMethod("Decompress")!.CreateDelegate<Func<byte[], byte[]>>();
-
-        foreach (var message in Messages)
+        var extract = Recipe("Archive").GetMethod("Extract")!.CreateDelegate<Action<Stream, string, long>>();
+        var (archive, content) = (new MemoryStream(), Messages.MaxBy(message => message.Length)!);
+        using (var tar = new TarWriter(new GZipStream(archive, CompressionLevel.NoCompression)))
         {
-            var (written, read) = (new MemoryStream(), new MemoryStream());
-            using (var gzip = new GZipStream(written, CompressionLevel.Optimal))
-            {
-                gzip.Write(message);
-            }
-
-            new GZipStream(new MemoryStream(compress(message)), CompressionMode.Decompress).CopyTo(read);
-
-            Assert.Equal(message, decompress(written.ToArray()));
-            Assert.Equal(message, read.ToArray());
-            Assert.Equal(message, decompress([.. compress(message), .. "footer"u8]));
+            tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile, "file") { DataStream = new MemoryStream(content) });
         }
 
-        Assert.Throws<InvalidDataException>(() => decompress(compress(Messages[0])[..^1]));
+        var (whole, damaged) = (archive.ToArray(), archive.ToArray());
+        damaged[2000] ^= 1;
+        var root = Directory.CreateTempSubdirectory();
+        string Folder(string name) => root.CreateSubdirectory(name).FullName;
+        try
+        {
+            extract(new MemoryStream(whole), Folder("whole"), 100_000);
+            TarFile.ExtractToDirectory(new InflaterStream(new MemoryStream(damaged)), Folder("unverified"), overwriteFiles: false);
+
+            Assert.Equal(content, File.ReadAllBytes(Path.Combine(Folder("whole"), "file")));
+            Assert.NotEqual(content, File.ReadAllBytes(Path.Combine(Folder("unverified"), "file")));
+            Assert.Throws<InvalidDataException>(() => extract(new MemoryStream(damaged), Folder("damaged"), 100_000));
+            Assert.Throws<InvalidDataException>(() => extract(new MemoryStream(whole), Folder("long"), 1000));
+        }
+        finally
+        {
+            root.Delete(recursive: true);
+        }
     }
 
     [Fact]

@@ -3,7 +3,7 @@ using System.Buffers;
 namespace Deflate.Engine.Memory;
 
 /// <summary>Gathers output of unknown length in rented pieces, so that it is copied only once.</summary>
-internal sealed class GrowingBuffer(int sizeHint) : IDisposable
+internal sealed class GrowingBuffer(int expectedLength) : IBufferWriter<byte>, IDisposable
 {
     // Larger pieces would leave the shared pool holding much memory after one large message.
     private const int MinPiece = 4 * 1024;
@@ -13,15 +13,19 @@ internal sealed class GrowingBuffer(int sizeHint) : IDisposable
     private int _free;
     private int _length;
 
-    public Span<byte> GetFree()
+    public Span<byte> GetSpan(int sizeHint = 0) => GetMemory(sizeHint).Span;
+
+    /// <summary>Each piece is filled to its end before the next is rented, so only one byte can be promised.</summary>
+    public Memory<byte> GetMemory(int sizeHint = 0)
     {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(sizeHint, 1);
         if (_free == 0)
         {
-            _pieces.Add(ArrayPool<byte>.Shared.Rent(Math.Clamp(Math.Max(sizeHint, _length), MinPiece, MaxPiece)));
+            _pieces.Add(ArrayPool<byte>.Shared.Rent(Math.Clamp(Math.Max(expectedLength, _length), MinPiece, MaxPiece)));
             _free = _pieces[^1].Length;
         }
 
-        return _pieces[^1].AsSpan(^_free);
+        return _pieces[^1].AsMemory(^_free);
     }
 
     public void Advance(int count)

@@ -20,12 +20,6 @@ internal static class PipeDecompression
             }
         }
 
-        return new DeflateTotals
-        {
-            Format = inflater.Format.GetValueOrDefault(),
-            BytesRead = inflater.TotalIn,
-            BytesWritten = inflater.TotalOut,
-            IsUnfinished = !inflater.IsFinished,
-        };
+        return inflater.Totals;
     }
 }

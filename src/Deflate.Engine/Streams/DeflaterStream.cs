@@ -3,7 +3,7 @@ using Deflate.Engine.Compression;
 
 namespace Deflate.Engine;
 
-/// <summary>Compresses what is written to it into another stream. Disposing it ends the compressed stream.</summary>
+/// <summary>Compresses what is written to it into another stream. Finishing or disposing it ends the compressed stream.</summary>
 /// <remarks>After a failed write it writes no end, so that no reader can take the remains for the whole.</remarks>
 public sealed class DeflaterStream : Stream
 {
@@ -17,6 +17,7 @@ public sealed class DeflaterStream : Stream
 
     // Set for the length of each call, so it stays set after one that failed.
     private bool _isInterrupted;
+    private bool _isFinished;
     private bool _isDisposed;
 
     /// <summary>Starts a compressed stream.</summary>
@@ -92,7 +93,25 @@ public sealed class DeflaterStream : Stream
     public override Task FlushAsync(CancellationToken cancellationToken)
     {
         ThrowIfBusy();
-        return FlushBothAsync(cancellationToken);
+        return FlushBothAsync(Boundary.Flush, cancellationToken);
+    }
+
+    /// <summary>Writes the end of the compressed stream, and flushes the inner stream, which stays open.</summary>
+    /// <remarks>A later write throws. Disposal then writes nothing, but is still needed to return the pooled state.</remarks>
+    /// <exception cref="InvalidOperationException">An earlier write failed.</exception>
+    public void Finish()
+    {
+        ThrowIfUnusable();
+        Encode(default, Boundary.Finish);
+        _stream.Flush();
+    }
+
+    /// <inheritdoc cref="Finish"/>
+    /// <param name="cancellationToken">Stops the wait for the inner stream.</param>
+    public Task FinishAsync(CancellationToken cancellationToken = default)
+    {
+        ThrowIfUnusable();
+        return FlushBothAsync(Boundary.Finish, cancellationToken);
     }
 
     /// <inheritdoc cref="Deflater.TrySuspend"/>
@@ -143,9 +162,9 @@ public sealed class DeflaterStream : Stream
         base.Dispose(disposing);
     }
 
-    private async Task FlushBothAsync(CancellationToken cancellationToken)
+    private async Task FlushBothAsync(Boundary boundary, CancellationToken cancellationToken)
     {
-        await EncodeAsync(default, Boundary.Flush, cancellationToken).ConfigureAwait(false);
+        await EncodeAsync(default, boundary, cancellationToken).ConfigureAwait(false);
         _isBusy = true;
         try
         {
@@ -207,19 +226,30 @@ public sealed class DeflaterStream : Stream
     /// <summary>Returns the call's buffer. Most writes only gather input, so they start with none.</summary>
     private byte[] BeginCall(Boundary boundary)
     {
-        // Only disposal finishes, and it does so only if no call was interrupted.
+        // Disposal finishes a stream that is marked as disposed already, so those who finish make their own checks.
         if (boundary != Boundary.Finish)
         {
-            ObjectDisposedException.ThrowIf(_isDisposed, this);
-            ThrowIfBusy();
-            if (_isInterrupted)
-            {
-                throw new InvalidOperationException("An earlier write failed, so the compressed stream has a gap. Start another.");
-            }
+            ThrowIfUnusable();
         }
 
+        if (_isFinished && boundary == Boundary.None)
+        {
+            throw new InvalidOperationException("The compressed stream is finished, and takes no more input. Start another.");
+        }
+
+        _isFinished |= boundary == Boundary.Finish;
         _isInterrupted = _isBusy = true;
         return boundary == Boundary.None ? [] : ArrayPool<byte>.Shared.Rent(BufferSize);
+    }
+
+    private void ThrowIfUnusable()
+    {
+        ObjectDisposedException.ThrowIf(_isDisposed, this);
+        ThrowIfBusy();
+        if (_isInterrupted)
+        {
+            throw new InvalidOperationException("An earlier write failed, so the compressed stream has a gap. Start another.");
+        }
     }
 
     private void ThrowIfBusy()

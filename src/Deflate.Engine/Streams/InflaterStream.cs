@@ -131,6 +131,25 @@ public sealed class InflaterStream : Stream
     /// <inheritdoc/>
     public override int EndRead(IAsyncResult asyncResult) => TaskToAsyncResult.End<int>(asyncResult);
 
+    /// <summary>Reads and discards what is left, so that the checksum is checked.</summary>
+    /// <remarks>Call it after a reader that stops at the end of its own data, such as <c>TarReader</c>.</remarks>
+    /// <exception cref="InvalidDataException">
+    /// The data is bad. An early end counts here even under <see cref="InflaterOptions.AllowUnfinished"/>.
+    /// </exception>
+    public void VerifyToEnd()
+    {
+        CopyTo(Null);
+        ThrowIfUnfinished();
+    }
+
+    /// <inheritdoc cref="VerifyToEnd"/>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public async Task VerifyToEndAsync(CancellationToken cancellationToken = default)
+    {
+        await CopyToAsync(Null, cancellationToken).ConfigureAwait(false);
+        ThrowIfUnfinished();
+    }
+
     /// <inheritdoc/>
     public override void Flush() => ObjectDisposedException.ThrowIf(_buffer.IsDisposed, this);
 
@@ -197,6 +216,15 @@ public sealed class InflaterStream : Stream
     /// <summary>Disposal reports neither bad data, nor an inner stream that fails or refuses to block.</summary>
     private static bool IsReadFailure(Exception failure) =>
         failure is InvalidDataException or IOException or InvalidOperationException or NotSupportedException or OperationCanceledException;
+
+    private void ThrowIfUnfinished()
+    {
+        if (!IsFinished)
+        {
+            DeflateException fault = Faults.Truncated(_inflater.TotalIn, _inflater.Format, "before it is whole");
+            throw new InvalidDataException(fault.Message, fault);
+        }
+    }
 
     private void RewindUnlessFinished()
     {

@@ -11,6 +11,10 @@ internal static class StreamCalls
 
     public static ValueTask Flush(this Stream stream, bool isAsync) => isAsync ? new(stream.FlushAsync()) : Blocking(stream.Flush);
 
+    public static ValueTask Finish(this DeflaterStream stream, bool isAsync) => isAsync ? new(stream.FinishAsync()) : Blocking(stream.Finish);
+
+    public static ValueTask VerifyToEnd(this InflaterStream stream, bool isAsync) => isAsync ? new(stream.VerifyToEndAsync()) : Blocking(stream.VerifyToEnd);
+
     public static ValueTask Dispose(this Stream stream, bool isAsync) => isAsync ? stream.DisposeAsync() : Blocking(stream.Dispose);
 
     private static ValueTask Blocking(Action call)
