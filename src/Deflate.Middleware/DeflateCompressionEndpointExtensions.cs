@@ -22,6 +22,14 @@ public static class DeflateCompressionEndpointExtensions
         where TBuilder : IEndpointConventionBuilder =>
         builder.WithMetadata(new DisableDeflateCompressionAttribute());
 
+    /// <inheritdoc cref="PublicResponsesAttribute"/>
+    /// <typeparam name="TBuilder">The kind of endpoint or group.</typeparam>
+    /// <param name="builder">The endpoint, group or proxy route.</param>
+    /// <returns><paramref name="builder"/>.</returns>
+    public static TBuilder WithPublicResponses<TBuilder>(this TBuilder builder)
+        where TBuilder : IEndpointConventionBuilder =>
+        builder.WithMetadata(new PublicResponsesAttribute());
+
     /// <summary>Limits what an encoded request may decode to, in place of the request size limit.</summary>
     /// <typeparam name="TBuilder">The kind of endpoint or group.</typeparam>
     /// <param name="builder">The endpoint or group.</param>

@@ -101,6 +101,12 @@ public sealed class DeflateCompressionOptions
     /// </summary>
     public IList<string> HarmlessCookies { get; } = [.. Policy.HarmlessCookies.Defaults];
 
+    /// <summary>
+    /// Paths whose responses are marked as by <see cref="PublicResponsesAttribute"/>, such as <c>/assets</c>. Each is a prefix
+    /// of whole segments, in any letter case, and includes the path base. <c>/</c> marks the whole site.
+    /// </summary>
+    public IList<string> PublicPaths { get; } = [];
+
     /// <summary>Whether request bodies with a Content-Encoding are decoded. The default is true.</summary>
     public bool DecodeRequests { get; set; } = true;
 

@@ -36,6 +36,11 @@ internal sealed class OptionsValidator(IServiceProvider services) : IValidateOpt
             Check(HarmlessCookies.IsPattern(cookie), $"An entry of {nameof(options.HarmlessCookies)}", cookie, "a cookie's name, or the start of one followed by *");
         }
 
+        foreach (var path in options.PublicPaths)
+        {
+            Check(PublicPaths.IsPrefix(path), $"An entry of {nameof(options.PublicPaths)}", path, "the start of a path, like /assets, with no wildcard, query or escape");
+        }
+
         List<string> codings = [CodingNames.Gzip, CodingNames.Deflate];
         foreach (var provider in options.GetProviders(services))
         {
