@@ -8,6 +8,9 @@ internal static class AcceptEncoding
     /// <summary>The result of <see cref="Select"/> when the response is best left as it is.</summary>
     public const int None = -1;
 
+    // Clients that say "*" seldom decode Brotli, so the wildcard does not stand for it.
+    private const string OnlyByName = "br";
+
     // Weights are in thousandths, the precision of a q-value.
     private const int FullWeight = 1000;
 
@@ -29,7 +32,7 @@ internal static class AcceptEncoding
         var bestMention = default(Mention);
         for (var i = 0; i <= codings.Length; i++)
         {
-            var mention = mentions[i].Position > 0 ? mentions[i] : mentions[^1];
+            var mention = OwnOrWildcard(i < codings.Length ? codings[i] : CodingNames.Identity, mentions[i], mentions[^1]);
             var winsTie = best >= preferred && mention.Position < bestMention.Position;
             if (mention.Weight > bestMention.Weight || (mention.Weight == bestMention.Weight && winsTie))
             {
@@ -45,8 +48,11 @@ internal static class AcceptEncoding
     {
         Span<Mention> mentions = stackalloc Mention[3];
         Read(header, [coding], mentions);
-        return header.Count == 0 || (mentions[0].Position > 0 ? mentions[0] : mentions[^1]).Weight > 0;
+        return header.Count == 0 || OwnOrWildcard(coding, mentions[0], mentions[^1]).Weight > 0;
     }
+
+    private static Mention OwnOrWildcard(string coding, Mention own, Mention wildcard) =>
+        own.Position > 0 || coding.Equals(OnlyByName, StringComparison.OrdinalIgnoreCase) ? own : wildcard;
 
     private static void Read(StringValues header, ReadOnlySpan<string> codings, Span<Mention> mentions)
     {
@@ -76,7 +82,12 @@ internal static class AcceptEncoding
             }
         }
 
-        return CodingNames.Matches(name, CodingNames.Identity) ? codings.Length : name is "*" ? codings.Length + 1 : None;
+        if (CodingNames.Matches(name, CodingNames.Identity))
+        {
+            return codings.Length;
+        }
+
+        return name is "*" ? codings.Length + 1 : None;
     }
 
     private static int ReadWeight(ReadOnlySpan<char> parameters)

@@ -6,6 +6,14 @@ internal sealed class MediaTypeFilter(IEnumerable<string> included, IEnumerable<
     private const string EventStream = "text/event-stream";
     private const string Grpc = "application/grpc";
 
+    // An app has a few dozen types. A longer header has a boundary or the like in it, and will not come again.
+    private const int Slots = 128;
+    private const int MaxNotedLength = 80;
+
+    // Headers that were judged before. A slot is one reference, so threads need no lock, and a collision costs only time.
+    private readonly string?[] _allowed = new string?[Slots];
+    private readonly string?[] _refused = new string?[Slots];
+
     private readonly MediaTypePattern[] _included = [.. included.Select(text => MediaTypePattern.Parse(text)!)];
     private readonly MediaTypePattern[] _excluded = [.. excluded.Select(text => MediaTypePattern.Parse(text)!)];
 
@@ -38,6 +46,31 @@ internal sealed class MediaTypeFilter(IEnumerable<string> included, IEnumerable<
     public static bool IsEventStream(ReadOnlySpan<char> contentType) =>
         WithoutParameters(contentType).Equals(EventStream, StringComparison.OrdinalIgnoreCase);
 
+    /// <summary>Answers in a few nanoseconds for a header that it has seen before.</summary>
+    public bool Allows(string? contentType)
+    {
+        if (contentType is not { Length: > 0 and <= MaxNotedLength })
+        {
+            return Allows(contentType.AsSpan());
+        }
+
+        var slot = SlotOf(contentType);
+        if (_allowed[slot] == contentType)
+        {
+            return true;
+        }
+
+        if (_refused[slot] == contentType)
+        {
+            return false;
+        }
+
+        var isAllowed = Allows(contentType.AsSpan());
+        var notes = isAllowed ? _allowed : _refused;
+        notes[slot] = contentType;
+        return isAllowed;
+    }
+
     public bool Allows(ReadOnlySpan<char> contentType)
     {
         var mediaType = WithoutParameters(contentType);
@@ -46,6 +79,9 @@ internal sealed class MediaTypeFilter(IEnumerable<string> included, IEnumerable<
         var onlyByName = mediaType.Equals(EventStream, StringComparison.OrdinalIgnoreCase) || IsFramedRpc(mediaType);
         return !mediaType.IsEmpty && Matches(_included, mediaType, onlyByName) && !Matches(_excluded, mediaType, onlyByName: false);
     }
+
+    /// <summary>The length and three characters tell the common types apart, for less than a hash of the whole.</summary>
+    private static int SlotOf(string text) => ((text.Length * 29) + (text[^1] * 7) + (text[text.Length / 2] * 3) + text[text.Length * 3 / 4]) % Slots;
 
     /// <summary>gRPC, gRPC-Web and Connect streams compress each message inside its frame, and their peers expect to see the frames.</summary>
     private static bool IsFramedRpc(ReadOnlySpan<char> mediaType) =>

@@ -13,7 +13,7 @@ internal readonly record struct ClientOffer(StringValues AcceptEncodingHeader, R
         ? AcceptEncodingHeader.Count == 0 || (id == Dictionary?.Id && AcceptEncoding.Allows(AcceptEncodingHeader, CodingNames.DeflateDict))
         : AcceptEncoding.Allows(AcceptEncodingHeader, id);
 
-    /// <summary>Whether the client weights Brotli at least as high as <paramref name="negotiated"/>.</summary>
+    /// <summary>Whether the client names Brotli, and weights it at least as high as <paramref name="negotiated"/>.</summary>
     public bool TakesBrotliFor(ResponseCoding negotiated) =>
         AcceptEncoding.Select(AcceptEncodingHeader, [CodingLevel.BrotliName, negotiated.Name], preferred: 1) == 0;
 }

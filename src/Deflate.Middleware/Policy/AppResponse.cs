@@ -9,6 +9,11 @@ namespace Deflate.Middleware.Policy;
 /// <param name="IfNoneMatch">The request's If-None-Match as it arrived.</param>
 internal readonly record struct AppResponse(int Status, IHeaderDictionary Headers, StringValues IfNoneMatch)
 {
+    public bool IsNotModified => Status == StatusCodes.Status304NotModified;
+
+    /// <summary>Whether OnStarting callbacks have yet to run, and so could still say that the response is private.</summary>
+    public bool HasPendingCallbacks { get; init; }
+
     /// <summary>Whether the app has returned without writing.</summary>
     public bool IsEmpty { get; init; }
 

@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.Features.Authentication;
 using Microsoft.Extensions.Primitives;
+using Microsoft.Net.Http.Headers;
 
 namespace Deflate.Middleware.Policy;
 
@@ -24,47 +25,57 @@ internal readonly record struct Audience(ulong Hash)
     /// <summary>Requests without credentials, and all requests for something public.</summary>
     public static Audience Everyone => default;
 
-    public static Audience Of(HttpContext context, IHeaderDictionary response, HarmlessCookies harmless)
-    {
-        var audience = OfCredentials(context, harmless);
-        return audience == Everyone || ResourceRules.IsPublic(response, context.GetEndpoint()?.Metadata) ? Everyone : audience;
-    }
-
-    /// <summary>A hash of this audience and <paramref name="text"/>.</summary>
-    public Audience With(ReadOnlySpan<char> text) => With(MemoryMarshal.AsBytes(text));
-
-    private static Audience OfCredentials(HttpContext context, HarmlessCookies harmless)
+    /// <summary>Each credential is hashed after the name of its kind, so that no cookie can pass for a claim or a token.</summary>
+    public static Audience Of(HttpContext context, HarmlessCookies harmless)
     {
         var headers = context.Request.Headers;
         var audience = Everyone.With("authorization", headers.Authorization).With("key", headers[ApiKeyHeader]);
         foreach (var cookie in harmless.OthersIn(headers.Cookie))
         {
-            audience = audience.With(cookie);
+            audience = audience.With("cookie").With(cookie);
         }
 
         if (context.Features.Get<ITlsConnectionFeature>()?.ClientCertificate is { } certificate)
         {
-            audience = audience.With(certificate.RawDataMemory.Span);
+            audience = audience.With("certificate").With(certificate.RawDataMemory.Span);
         }
 
         // NTLM, and a scheme with a header of its own, leave no other trace of who the user is.
         return context.Features.Get<IHttpAuthenticationFeature>()?.User is { } user ? audience.With(user) : audience;
     }
 
+    public static bool IsCredentialHeader(ReadOnlySpan<char> name) =>
+        name.Equals(HeaderNames.Cookie, StringComparison.OrdinalIgnoreCase)
+        || name.Equals(HeaderNames.Authorization, StringComparison.OrdinalIgnoreCase)
+        || name.Equals(ApiKeyHeader, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>A hash of this audience and <paramref name="text"/>.</summary>
+    public Audience With(ReadOnlySpan<char> text) => With(MemoryMarshal.AsBytes(text));
+
     private Audience With(ClaimsPrincipal user)
     {
-        var (audience, isSignedIn) = (this, false);
+        var audience = this;
+        var isSignedIn = false;
+        var isKnown = this != Everyone;
         foreach (var identity in user.Identities)
         {
-            isSignedIn |= identity.IsAuthenticated;
-            foreach (var claim in identity.IsAuthenticated ? identity.Claims : [])
+            if (!identity.IsAuthenticated)
             {
-                audience = audience.With(claim.Type).With(claim.Value);
+                continue;
+            }
+
+            // One name may belong to two people, under two schemes or issuers.
+            isSignedIn = true;
+            audience = audience.With("scheme").With(identity.AuthenticationType);
+            foreach (var claim in identity.Claims)
+            {
+                isKnown = true;
+                audience = audience.With("claim").With(claim.Issuer).With(claim.Type).With(claim.Value);
             }
         }
 
         // A user who cannot be told from any other shares with nobody.
-        return isSignedIn && audience == Everyone ? new((ulong)Random.Shared.NextInt64(1, long.MaxValue)) : audience;
+        return isSignedIn && !isKnown ? new((ulong)Random.Shared.NextInt64(1, long.MaxValue)) : audience;
     }
 
     private Audience With(string kind, StringValues header)

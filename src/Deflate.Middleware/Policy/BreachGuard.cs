@@ -9,7 +9,21 @@ namespace Deflate.Middleware.Policy;
 internal static class BreachGuard
 {
     /// <summary>Returns why the response must stay uncompressed, or null.</summary>
-    public static SkipReason? Check(HttpContext context, ResponsePolicy policy)
+    public static SkipReason? Check(HttpContext context, IHeaderDictionary response, Publicity publicity, ResponsePolicy policy)
+    {
+        var reason = CheckRequest(context, policy);
+
+        // An app that rules out HTTPS has said so outright, and gets no exemptions.
+        if (reason != SkipReason.CrossSite)
+        {
+            return reason;
+        }
+
+        return publicity.IsPublic || OriginMayRead(context.Request.Headers, response) ? null : reason;
+    }
+
+    /// <summary>Returns why a response that may hold a secret must stay uncompressed, or null.</summary>
+    public static SkipReason? CheckRequest(HttpContext context, ResponsePolicy policy)
     {
         var mode = context.Features.Get<IHttpsCompressionFeature>()?.Mode;
         if (mode == HttpsCompressionMode.Compress)
@@ -17,7 +31,8 @@ internal static class BreachGuard
             return null;
         }
 
-        if (context.Request.IsHttps && (mode == HttpsCompressionMode.DoNotCompress || policy.BreachPolicy == BreachPolicy.NeverOverHttps))
+        var rulesOutHttps = mode == HttpsCompressionMode.DoNotCompress || policy.BreachPolicy == BreachPolicy.NeverOverHttps;
+        if (rulesOutHttps && context.Request.IsHttps)
         {
             return SkipReason.Https;
         }
@@ -28,6 +43,18 @@ internal static class BreachGuard
         }
 
         return MayBeFromAnotherSite(context.Request) && HasAmbientCredentials(context, policy.HarmlessCookies) ? SkipReason.CrossSite : null;
+    }
+
+    /// <summary>Whether CORS lets the page that asked read the response with credentials, which leaves it nothing to guess.</summary>
+    private static bool OriginMayRead(IHeaderDictionary request, IHeaderDictionary response)
+    {
+        // Any site can make its origin "null", with a sandboxed frame or a redirect.
+        if (request.Origin is not [{ } origin and not ("" or "null" or "*")])
+        {
+            return false;
+        }
+
+        return response.AccessControlAllowOrigin == origin && response.AccessControlAllowCredentials == "true";
     }
 
     private static bool MayBeFromAnotherSite(HttpRequest request)
@@ -63,7 +90,8 @@ internal static class BreachGuard
         // NTLM and Kerberos authenticate a connection, whose later requests then show no credentials at all.
         foreach (var identity in context.Features.Get<IHttpAuthenticationFeature>()?.User?.Identities ?? [])
         {
-            if (identity.IsAuthenticated && (headers.Authorization.Count == 0 || identity.AuthenticationType is "Negotiate" or "NTLM" or "Kerberos"))
+            var mayBeByToken = headers.Authorization.Count > 0 && identity.AuthenticationType is not ("Negotiate" or "NTLM" or "Kerberos");
+            if (identity.IsAuthenticated && !mayBeByToken)
             {
                 return true;
             }

@@ -18,9 +18,15 @@ internal sealed class EntityTags(string[] codings, ETagPolicy policy)
     // Clients hold tags without a level from versions that had no other default.
     private const int UnnamedLevel = 1;
 
-    // Hashes of the resources last sent uncompressed to a client that accepts a coding. A collision or an eviction only
-    // costs a wrong guess for a client that sent no tag, so a small table without locks will do.
-    private readonly int[] _sentPlain = new int[4096];
+    /// <summary>How well a tag that a client lists fits the response that it would get now, from worst to best.</summary>
+    private enum Fit
+    {
+        None,
+        OtherCoding,
+        Plain,
+        SameCoding,
+        Exact,
+    }
 
     public ETagPolicy Policy => policy;
 
@@ -51,27 +57,11 @@ internal sealed class EntityTags(string[] codings, ETagPolicy policy)
         List<string> tags = [];
         foreach (var tag in new HeaderList(header))
         {
-            tags.Add(CodingOf(tag, out var stem) is { } coding && offer.Allows(coding) ? string.Concat(stem, "\"") : tag.ToString());
+            var isUsable = CodingOf(tag, out var stem) is { } coding && offer.Allows(coding);
+            tags.Add(isUsable ? string.Concat(stem, "\"") : tag.ToString());
         }
 
         return string.Join(", ", tags.Distinct());
-    }
-
-    /// <summary>Whether a resource was last found too small, or otherwise not worth compressing.</summary>
-    public bool WasSentPlain(Audience audience, PathString path, string tag, ResponseCoding? coding) => SlotOf(audience, path, tag, coding, out var hash) == hash;
-
-    /// <summary>Notes whether a resource went out compressed, for a later 304 or HEAD that does not show its size.</summary>
-    public void Remember(Audience audience, PathString path, string tag, ResponseCoding? coding, bool compressed)
-    {
-        ref var slot = ref SlotOf(audience, path, tag, coding, out var hash);
-        if (!compressed)
-        {
-            slot = hash;
-        }
-        else if (slot == hash)
-        {
-            slot = 0;
-        }
     }
 
     /// <summary>The tag that the client's 200 carried.</summary>
@@ -83,35 +73,44 @@ internal sealed class EntityTags(string[] codings, ETagPolicy policy)
     {
         // With no tag listed, the client went by date. A cache may list several, and then the likeliest is named.
         var current = expected is null ? tag : Recode(tag, expected);
-        var (best, bestRank) = (current, 0);
+        var best = current;
+        var bestFit = Fit.None;
         foreach (var element in new HeaderList(ifNoneMatch))
         {
             // A proxy that recodes a response weakens its tag, and we answer with what we sent it.
-            var candidate = element.StartsWith("W/") && policy != ETagPolicy.Weaken ? element[2..] : element;
-            var strong = candidate.StartsWith("W/") ? candidate[2..] : candidate;
-            var coding = CodingOf(strong, out var stem);
-            var rank = candidate.SequenceEqual(current) ? 4
-                : strong.SequenceEqual(tag) ? 2
-                : coding is null || !stem.SequenceEqual(tag.AsSpan(..^1)) || !offer.Allows(coding) ? 0
-                : coding == expected?.Id ? 3 : 1;
-            if (rank > bestRank)
+            var candidate = policy == ETagPolicy.Weaken ? element : WithoutWeakness(element);
+            var fit = candidate.SequenceEqual(current) ? Fit.Exact : FitOf(WithoutWeakness(candidate), tag, offer, expected);
+            if (fit > bestFit)
             {
-                (best, bestRank) = (candidate.ToString(), rank);
+                best = candidate.ToString();
+                bestFit = fit;
             }
         }
 
         return best;
     }
 
+    private static ReadOnlySpan<char> WithoutWeakness(ReadOnlySpan<char> tag) => tag.StartsWith("W/") ? tag[2..] : tag;
+
     /// <summary>The dictionary need not be one that we still have: a tag from before a rotation still guards an update.</summary>
     private static bool IsDictionaryId(ReadOnlySpan<char> text) =>
         text.StartsWith(CodingNames.DeflateDict) && text[CodingNames.DeflateDict.Length..] is ['-', .. { Length: EngineCoding.DictionaryDigits }];
 
-    private ref int SlotOf(Audience audience, PathString path, string tag, ResponseCoding? coding, out int hash)
+    private Fit FitOf(ReadOnlySpan<char> listed, string tag, ClientOffer offer, CodingLevel? expected)
     {
-        // With a dictionary, much shorter bodies are compressed.
-        hash = HashCode.Combine(audience, path, tag, coding is { UsesDictionary: true });
-        return ref _sentPlain[(uint)hash % (uint)_sentPlain.Length];
+        if (listed.SequenceEqual(tag))
+        {
+            return Fit.Plain;
+        }
+
+        var coding = CodingOf(listed, out var stem);
+        var isUsable = coding is not null && stem.SequenceEqual(tag.AsSpan(..^1)) && offer.Allows(coding);
+        if (!isUsable)
+        {
+            return Fit.None;
+        }
+
+        return coding == expected?.Id ? Fit.SameCoding : Fit.OtherCoding;
     }
 
     /// <summary>The id of the coding in a tag's suffix, or null. <paramref name="stem"/> is the tag up to the suffix.</summary>

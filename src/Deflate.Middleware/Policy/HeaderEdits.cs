@@ -16,25 +16,17 @@ internal struct HeaderEdits
     private Edit _coding;
     private OptionalLength _lengthBefore;
 
-    // The ETag and the dropped headers. Most responses have none of them, and so pay for no list.
+    // The ETag, the headers for caches and the dropped ones. Most responses have none of them, and so pay for no list.
     private List<(string Name, Edit Edit)>? _others;
 
     public void AddVary(IHeaderDictionary headers, ResponsePolicy policy)
     {
         var before = headers.Vary;
-        var after = StringValues.IsNullOrEmpty(before) ? policy.Vary : null;
-        if (after is null && !HeaderList.Contains(before, "*"))
-        {
-            foreach (var name in policy.VariesBy)
-            {
-                // One line, because some caches read only the first.
-                after = HeaderList.Contains(before, name) ? after : $"{after ?? before.ToString()}, {name}";
-            }
-        }
-
+        var after = StringValues.IsNullOrEmpty(before) ? policy.Vary : Extend(before, policy.VariesBy);
         if (after is not null)
         {
-            (_vary, headers.Vary) = (new(before, after), after);
+            _vary = new(before, after);
+            headers.Vary = after;
         }
     }
 
@@ -43,7 +35,8 @@ internal struct HeaderEdits
         // Behind another wrapper, a callback may name the app's own coding after we have begun.
         var before = headers.ContentEncoding;
         var after = StringValues.IsNullOrEmpty(before) || CodingNames.Matches(before.ToString(), CodingNames.Identity) ? coding : $"{before}, {coding}";
-        (_coding, headers.ContentEncoding) = (new(before, after), after);
+        _coding = new(before, after);
+        headers.ContentEncoding = after;
     }
 
     public void SetLength(IHeaderDictionary headers, long? length)
@@ -58,16 +51,28 @@ internal struct HeaderEdits
         SetLength(headers, length);
         if (tag is not null)
         {
-            (_others ??= []).Add((HeaderNames.ETag, new(headers.ETag, tag)));
-            headers.ETag = tag;
+            Set(headers, HeaderNames.ETag, tag);
         }
 
         foreach (var name in PlainOnly)
         {
-            if (headers.Remove(name, out var value))
-            {
-                (_others ??= []).Add((name, new(value, After: null)));
-            }
+            Remove(headers, name);
+        }
+    }
+
+    public void KeepFromSharedCaches(IHeaderDictionary headers)
+    {
+        foreach (var (name, value) in SharedCaches.HeadersToKeepOut(headers))
+        {
+            Set(headers, name, value);
+        }
+    }
+
+    public void Remove(IHeaderDictionary headers, string name)
+    {
+        if (headers.Remove(name, out var value))
+        {
+            (_others ??= []).Add((name, new(value, After: null)));
         }
     }
 
@@ -92,6 +97,32 @@ internal struct HeaderEdits
         {
             edit.Undo(headers, name);
         }
+    }
+
+    /// <summary>Adds the names that Vary lacks, on one line, because some caches read only the first. Returns null if it lacks none.</summary>
+    private static string? Extend(StringValues vary, string[] names)
+    {
+        if (HeaderList.Contains(vary, "*"))
+        {
+            return null;
+        }
+
+        string? extended = null;
+        foreach (var name in names)
+        {
+            if (!HeaderList.Contains(vary, name))
+            {
+                extended = $"{extended ?? vary.ToString()}, {name}";
+            }
+        }
+
+        return extended;
+    }
+
+    private void Set(IHeaderDictionary headers, string name, string value)
+    {
+        (_others ??= []).Add((name, new(headers[name], value)));
+        headers[name] = value;
     }
 
     /// <summary>The default value is no edit. With no value after it, the header was removed.</summary>

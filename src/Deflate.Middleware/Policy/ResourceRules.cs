@@ -1,11 +1,8 @@
-using System.Globalization;
 using Deflate.Middleware.Diagnostics;
 using Deflate.Shared;
 using Microsoft.AspNetCore.Components.Endpoints;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.StaticAssets;
 using Microsoft.Extensions.Primitives;
-using Microsoft.Net.Http.Headers;
 
 namespace Deflate.Middleware.Policy;
 
@@ -21,7 +18,7 @@ internal static class ResourceRules
             return SkipReason.Upgrade;
         }
 
-        if (!(metadata?.GetMetadata<ICompressionMetadata>()?.Enabled ?? policy.Enabled))
+        if (!IsEnabled(metadata, policy))
         {
             return SkipReason.Disabled;
         }
@@ -32,42 +29,29 @@ internal static class ResourceRules
         }
 
         // An app that sets Transfer-Encoding writes the chunk framing itself.
-        if (NamesItsCoding(response, metadata) || headers.TransferEncoding.Count > 0)
+        if (headers.TransferEncoding.Count > 0 || NamesItsCoding(response, metadata))
         {
             return SkipReason.AlreadyEncoded;
         }
 
-        if (HeaderList.Contains(headers.CacheControl, "no-transform"))
+        if (CacheControl.ForbidsTransform(headers.CacheControl))
         {
             return SkipReason.NoTransform;
         }
 
-        // A 304 need not name the resource's type and a multipart 206 cannot, so those may stand for a compressible one.
         var type = headers.ContentType.ToString();
-        var typeIsHidden = status == StatusCodes.Status304NotModified
-            ? type.Length == 0
-            : status == StatusCodes.Status206PartialContent && type.StartsWith("multipart/byteranges", StringComparison.OrdinalIgnoreCase);
-        return typeIsHidden || policy.MediaTypes.Allows(type) ? null : SkipReason.MediaType;
-    }
-
-    /// <summary>Whether a response is the kind that a shared cache could hold, and so may be remembered.</summary>
-    public static bool IsShareable(in AppResponse response)
-    {
-        foreach (var directive in new HeaderList(response.Headers.CacheControl))
+        if (policy.MediaTypes.Allows(type) || HidesType(status, type))
         {
-            // "private" may go on with a list of fields.
-            if (directive.StartsWith("private", StringComparison.OrdinalIgnoreCase) || directive.StartsWith("no-store", StringComparison.OrdinalIgnoreCase))
-            {
-                return false;
-            }
+            return null;
         }
 
-        return response.Status is StatusCodes.Status200OK or StatusCodes.Status304NotModified && response.Headers.SetCookie.Count == 0;
+        // A redirect or a refused upload has no type because it has no body, and no list of types would change that.
+        var hasNoBody = type.Length == 0 && response.IsEmpty && !HttpMethods.IsHead(method);
+        return hasNoBody ? SkipReason.NoContent : SkipReason.MediaType;
     }
 
-    /// <summary>Whether a response is the same for everyone, whatever credentials they send.</summary>
-    public static bool IsPublic(IHeaderDictionary response, EndpointMetadataCollection? metadata) =>
-        HeaderList.Contains(response.CacheControl, "public") || metadata?.GetMetadata<StaticAssetDescriptor>() is not null || IsStaticFile(response);
+    public static bool IsEnabled(EndpointMetadataCollection? metadata, ResponsePolicy policy) =>
+        metadata?.GetMetadata<ICompressionMetadata>()?.Enabled ?? policy.Enabled;
 
     /// <summary>The level of the setting nearest to the endpoint that names one.</summary>
     public static int? LevelOf(EndpointMetadataCollection? metadata)
@@ -84,21 +68,13 @@ internal static class ResourceRules
         return null;
     }
 
-    /// <summary>
-    /// <c>UseStaticFiles</c> has no endpoint to know it by, but its ETag is the file's time XOR its length, in hex. If that
-    /// ever changes, static files are remembered for each user, as other responses are.
-    /// </summary>
-    private static bool IsStaticFile(IHeaderDictionary response)
+    /// <summary>A 304 need not name the resource's type and a multipart 206 cannot, so those may stand for a compressible one.</summary>
+    private static bool HidesType(int status, string type) => status switch
     {
-        if (EntityTags.StrongTagOf(response) is not { } tag || !long.TryParse(tag.AsSpan(1..^1), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var number))
-        {
-            return false;
-        }
-
-        // File times count from 1601, and ToFileTime throws for an earlier date.
-        var hasFileTime = HeaderUtilities.TryParseDate(response.LastModified.ToString(), out var modified) && modified.Year > 1601;
-        return hasFileTime && number == (modified.ToFileTime() ^ response.ContentLength);
-    }
+        StatusCodes.Status304NotModified => type.Length == 0,
+        StatusCodes.Status206PartialContent => type.StartsWith("multipart/byteranges", StringComparison.OrdinalIgnoreCase),
+        _ => false,
+    };
 
     /// <summary>
     /// An app says <c>identity</c> to keep compression away. The framework says it for every event stream and streamed
@@ -112,8 +88,12 @@ internal static class ResourceRules
             return false;
         }
 
+        if (!CodingNames.Matches(coding.ToString(), CodingNames.Identity))
+        {
+            return true;
+        }
+
         var isStreamedPage = response.CodingFollowedUnbuffering && metadata?.GetMetadata<ComponentTypeMetadata>() is not null;
-        return !CodingNames.Matches(coding.ToString(), CodingNames.Identity)
-            || !(isStreamedPage || MediaTypeFilter.IsEventStream(response.Headers.ContentType.ToString()));
+        return !isStreamedPage && !MediaTypeFilter.IsEventStream(response.Headers.ContentType.ToString());
     }
 }

@@ -1,27 +1,21 @@
 using Deflate.Middleware.Diagnostics;
-using Deflate.Middleware.Load;
 using Deflate.Middleware.Negotiation;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.StaticAssets;
 using Microsoft.Extensions.Primitives;
 using Microsoft.Net.Http.Headers;
 
 namespace Deflate.Middleware.Policy;
 
-/// <summary>What to do with a response, as far as its headers tell, and the header changes that follow from it.</summary>
+/// <summary>Carries out a response's <see cref="Verdict"/>: it is told how the body goes out, and makes the headers say so.</summary>
 /// <remarks>It keeps what it needs of the request, because a delayed flush must not touch the <see cref="HttpContext"/>.</remarks>
 internal sealed class ResponsePlan
 {
     private readonly ResponsePolicy _policy;
     private readonly IHeaderDictionary _headers;
     private readonly StringValues _ifNoneMatch;
-    private readonly ClientOffer _offer;
+    private readonly Verdict _verdict;
     private readonly OptionalLength _declaredLength;
-    private readonly byte? _fixedLevel;
-    private readonly bool _varies;
-
-    // For a 304, whether a 200 would be compressed.
-    private readonly bool _standsForCompressed;
+    private readonly bool _isNotModified;
 
     private HeaderEdits _edits;
 
@@ -32,64 +26,23 @@ internal sealed class ResponsePlan
     /// <summary>Decides for a response whose headers are final.</summary>
     public ResponsePlan(HttpContext context, in AppResponse response, ResponsePolicy policy)
     {
-        var request = context.Request;
-        (_policy, _headers, _ifNoneMatch, Path) = (policy, response.Headers, response.IfNoneMatch, request.Path);
-        IsHead = HttpMethods.IsHead(request.Method);
+        _policy = policy;
+        _headers = response.Headers;
+        _ifNoneMatch = response.IfNoneMatch;
         _declaredLength = new(_headers.ContentLength);
-
-        // Looked up this late, the endpoint is known even if routing comes after the middleware.
-        var metadata = context.GetEndpoint()?.Metadata;
-        Skip = ResourceRules.Check(response, request.Method, metadata, policy);
-        _varies = Skip is null;
-        _offer = policy.Negotiator.ReadOffer(request.Headers);
-        if (response.RulesOutDictionary)
-        {
-            _offer = _offer with { Dictionary = null };
-        }
-
-        if (_varies)
-        {
-            Coding = policy.Negotiator.Select(_offer);
-            Skip = Coding is null ? SkipReason.NotAccepted : BreachGuard.Check(context, policy);
-        }
-
-        IsShareable = Skip is null && (IsHead || HttpMethods.IsGet(request.Method)) && ResourceRules.IsShareable(response);
-        if (IsShareable || EntityTags.StrongTagOf(_headers) is not null)
-        {
-            Audience = Audience.Of(context, _headers, policy.HarmlessCookies);
-        }
-
-        var isNotModified = response.Status == StatusCodes.Status304NotModified;
-        if (response.Status == StatusCodes.Status206PartialContent || _headers.ContentRange.Count > 0)
-        {
-            Skip ??= SkipReason.Range;
-        }
-        else if (DeclaredLength < MinimumSize || (Skip is null && (isNotModified || (IsHead && response.IsEmpty)) && IsKnownToStayPlain(metadata)))
-        {
-            Skip ??= SkipReason.TooSmall;
-        }
-
-        if (Skip is null)
-        {
-            Skip = policy.ShouldCompress?.Invoke(context) is false ? SkipReason.Vetoed : null;
-            _fixedLevel = (byte?)ChooseFixedLevel(metadata);
-        }
-
-        IsShareable &= Skip is null;
-        if (isNotModified)
-        {
-            (_standsForCompressed, Skip) = (Skip is null, SkipReason.NotModified);
-        }
+        _isNotModified = response.IsNotModified;
+        _verdict = new(context, response, policy);
+        Path = context.Request.Path;
     }
 
     /// <summary>Why the response is not compressed, or null if that now depends on its body.</summary>
-    public SkipReason? Skip { get; }
+    public SkipReason? Skip => _isNotModified ? SkipReason.NotModified : _verdict.Skip;
 
     /// <summary>Not null if <see cref="Skip"/> is null.</summary>
-    public ResponseCoding? Coding { get; }
+    public ResponseCoding? Coding => _verdict.Coding;
 
     /// <summary>The level, unless it follows the load.</summary>
-    public int? FixedLevel => _fixedLevel;
+    public int? FixedLevel => _verdict.FixedLevel;
 
     /// <summary>The level for bytes that are compressed now.</summary>
     public int CurrentLevel => FixedLevel ?? _policy.Load.Level;
@@ -98,16 +51,22 @@ internal sealed class ResponsePlan
 
     public PathString Path { get; }
 
-    public bool IsHead { get; }
+    public bool IsHead => _verdict.IsHead;
 
     /// <summary>Whether the body may be compared with remembered ones.</summary>
-    public bool IsShareable { get; }
+    public bool IsShareable => _verdict.IsShareable;
+
+    /// <summary>Whether the app vouches that the response is the same for everyone. Known only if it may be compressed.</summary>
+    public bool IsMarkedPublic => _verdict.Publicity.IsMarked;
+
+    /// <summary>Whether <c>UseStaticFiles</c> or <c>MapStaticAssets</c> made the response. Known only if it may be compressed.</summary>
+    public bool IsStaticFile => _verdict.Publicity.IsStaticFile;
 
     /// <summary>Who may notice what this response leaves behind. Known only if it may leave something.</summary>
-    public Audience Audience { get; }
+    public Audience Audience => _verdict.Audience;
 
-    /// <summary>Whether Brotli would suit the client as well as <see cref="Coding"/> does.</summary>
-    public bool ClientTakesBrotli => _offer.TakesBrotliFor(Coding!);
+    /// <summary>Whether the client names Brotli, and likes it as well as <see cref="Coding"/>.</summary>
+    public bool ClientTakesBrotli => _policy.Negotiator.TakesBrotli(_verdict.Offer, Coding!);
 
     public long? DeclaredLength => _declaredLength.Value;
 
@@ -121,7 +80,7 @@ internal sealed class ResponsePlan
         _policy.Telemetry.Skipped(reason, Path, _headers.ContentType);
         if (reason.FollowsFromBody && EntityTags.StrongTagOf(_headers) is { } tag)
         {
-            _policy.EntityTags.Remember(Audience, Path, tag, Coding, compressed: false);
+            _policy.SentPlain.Add(new(Audience, Path, tag, Coding));
         }
     }
 
@@ -146,7 +105,7 @@ internal sealed class ResponsePlan
             return;
         }
 
-        _compression = _standsForCompressed ? remembered : null;
+        _compression = _isNotModified ? remembered : null;
         SendPlain(Skip ?? SkipReason.TooSmall);
     }
 
@@ -159,24 +118,22 @@ internal sealed class ResponsePlan
         }
 
         IsApplied = true;
-        if (_varies)
+        if (_verdict.Varies)
         {
             _edits.AddVary(_headers, _policy);
         }
 
-        var tag = EntityTags.StrongTagOf(_headers);
-        if (Skip == SkipReason.NotModified)
+        if (_isNotModified)
         {
-            DescribeHeldResponse(tag);
+            DescribeHeldResponse();
         }
         else if (_compression is not null)
         {
-            _edits.AddCoding(_headers, _compression.Name);
-            _edits.DescribeOtherBytes(_headers, _sentLength.Value, tag is null ? null : _policy.EntityTags.Recode(tag, _compression));
+            DescribeCompressed(_compression);
         }
-        else if (_sentLength.Value is { } length)
+        else
         {
-            _edits.SetLength(_headers, length);
+            DescribePlain();
         }
     }
 
@@ -190,7 +147,8 @@ internal sealed class ResponsePlan
         }
 
         WithdrawFrom(_headers);
-        (_edits, IsApplied) = (default, false);
+        _edits = default;
+        IsApplied = false;
         return true;
     }
 
@@ -205,42 +163,60 @@ internal sealed class ResponsePlan
 
     private void SendCompressed(CodingLevel coding, long? length)
     {
-        (_compression, _sentLength) = (coding, new(length));
+        _compression = coding;
+        _sentLength = new(length);
         if (EntityTags.StrongTagOf(_headers) is { } tag)
         {
-            _policy.EntityTags.Remember(Audience, Path, tag, Coding, compressed: true);
+            _policy.SentPlain.Remove(new(Audience, Path, tag, Coding));
         }
+    }
+
+    private void DescribePlain()
+    {
+        if (_sentLength.Value is { } length)
+        {
+            _edits.SetLength(_headers, length);
+        }
+
+        if (_verdict.Skip == SkipReason.CrossSite)
+        {
+            _edits.KeepFromSharedCaches(_headers);
+        }
+    }
+
+    private void DescribeCompressed(CodingLevel compression)
+    {
+        var tag = EntityTags.StrongTagOf(_headers);
+        _edits.AddCoding(_headers, compression.Name);
+        DescribeOtherBytes(_sentLength.Value, tag is null ? null : _policy.EntityTags.Recode(tag, compression));
     }
 
     /// <summary>A cache copies a 304's headers onto the response that it holds, so they must be that response's.</summary>
-    private void DescribeHeldResponse(string? tag)
+    private void DescribeHeldResponse()
     {
         var tags = _policy.EntityTags;
-        var expected = _standsForCompressed ? _compression ?? Coding!.At(CurrentLevel) : null;
-        var held = tag is null ? null : tags.ForNotModified(_ifNoneMatch, _offer, tag, expected);
-        var tagCannotTell = tag is null || tags.Policy == ETagPolicy.Keep;
-        if (held != tag || (_standsForCompressed && tagCannotTell))
+        var tag = EntityTags.StrongTagOf(_headers);
+        var expected = _verdict.Skip is null ? _compression ?? Coding!.At(CurrentLevel) : null;
+        var held = tag is null ? null : tags.ForNotModified(_ifNoneMatch, _verdict.Offer, tag, expected);
+
+        var tagCanTell = tag is not null && tags.Policy != ETagPolicy.Keep;
+        var holdsCompressed = held != tag || (expected is not null && !tagCanTell);
+        if (holdsCompressed)
         {
-            _edits.DescribeOtherBytes(_headers, length: null, held);
+            DescribeOtherBytes(length: null, held);
+        }
+        else
+        {
+            DescribePlain();
         }
     }
 
-    private int? ChooseFixedLevel(EndpointMetadataCollection? metadata)
+    private void DescribeOtherBytes(long? length, string? tag)
     {
-        // A strong tag that is kept cannot tell levels apart, so its response must always have the same one.
-        var needsOneLevel = !Coding!.TakesLevel || (_policy.EntityTags.Policy == ETagPolicy.Keep && EntityTags.StrongTagOf(_headers) is not null);
-        return ResourceRules.LevelOf(metadata) ?? _policy.FixedLevel ?? (needsOneLevel ? LevelGovernor.BusyLevel : null);
+        _edits.DescribeOtherBytes(_headers, length, tag);
+        if (_headers.LastModified.Count > 0 && _policy.DatedRanges.TrustsDateAt(Path))
+        {
+            _edits.Remove(_headers, HeaderNames.LastModified);
+        }
     }
-
-    /// <summary>For a 304 or HEAD, which may show neither the body nor its length.</summary>
-    private bool IsKnownToStayPlain(EndpointMetadataCollection? metadata)
-    {
-        var assetLength = metadata?.GetMetadata<StaticAssetDescriptor>()?.ResponseHeaders.FirstOrDefault(header => header.Name == HeaderNames.ContentLength);
-        var length = HeaderUtilities.TryParseNonNegativeInt64(assetLength?.Value, out var parsed) ? parsed : DeclaredLength;
-        return length < MinimumSize || (EntityTags.StrongTagOf(_headers) is { } tag && WasSentPlain(tag));
-    }
-
-    /// <summary>A static file's 304 does not show that it is one, so what was noted for everyone counts too.</summary>
-    private bool WasSentPlain(string tag) =>
-        _policy.EntityTags.WasSentPlain(Audience, Path, tag, Coding) || _policy.EntityTags.WasSentPlain(Audience.Everyone, Path, tag, Coding);
 }

@@ -24,11 +24,17 @@ internal sealed class ResponsePolicy
         Negotiator = new Negotiator(options.GetProviders(services), options.PreferredCodings, dictionaries);
         MediaTypes = new MediaTypeFilter(options.MediaTypes, options.ExcludedMediaTypes);
         HarmlessCookies = new HarmlessCookies(options.HarmlessCookies);
+        PublicPaths = new PublicPaths(options.PublicPaths);
+        DatedRanges = new DatedRanges(MediaTypes);
         EntityTags = new EntityTags(Negotiator.Names, options.ETagPolicy);
         VariesBy = Negotiator.HasDictionaries ? [HeaderNames.AcceptEncoding, CodingNames.AvailableDictionaryHeader] : [HeaderNames.AcceptEncoding];
         Vary = string.Join(", ", VariesBy);
-        (Enabled, FixedLevel, BreachPolicy, ShouldCompress) = (options.CompressResponses, options.FixedLevel, options.BreachPolicy, options.ShouldCompress);
-        (Load, Telemetry) = (load, telemetry);
+        Enabled = options.CompressResponses;
+        FixedLevel = options.FixedLevel;
+        BreachPolicy = options.BreachPolicy;
+        ShouldCompress = options.ShouldCompress;
+        Load = load;
+        Telemetry = telemetry;
         telemetry.ObserveLevel(() => FixedLevel ?? load.Level);
     }
 
@@ -40,6 +46,8 @@ internal sealed class ResponsePolicy
 
     public HarmlessCookies HarmlessCookies { get; }
 
+    public PublicPaths PublicPaths { get; }
+
     public Func<HttpContext, bool>? ShouldCompress { get; }
 
     public Negotiator Negotiator { get; }
@@ -47,6 +55,10 @@ internal sealed class ResponsePolicy
     public MediaTypeFilter MediaTypes { get; }
 
     public EntityTags EntityTags { get; }
+
+    public SentPlain SentPlain { get; } = new();
+
+    public DatedRanges DatedRanges { get; }
 
     /// <summary>The request headers that choose a coding.</summary>
     public string[] VariesBy { get; }

@@ -24,7 +24,13 @@ internal sealed class OutputCacheVariation(MiddlewareUse middleware, ResponsePol
         {
             var negotiator = policy.Negotiator;
             var coding = negotiator.Select(negotiator.ReadOffer(http.Request.Headers))?.Id ?? CodingNames.Identity;
-            context.CacheVaryByRules.VaryByValues["content-coding"] = BreachGuard.Check(http, policy) is null ? coding : coding + "-guarded";
+            var keys = context.CacheVaryByRules.VaryByValues;
+            keys["content-coding"] = coding;
+            if (BreachGuard.CheckRequest(http, policy) is { } reason)
+            {
+                // The response may go out plain, but not for an origin that CORS lets read it.
+                keys["content-coding-guard"] = $"{reason.Tag} {http.Request.Headers.Origin}";
+            }
         }
 
         return default;

@@ -87,7 +87,7 @@ public sealed class DictionaryResponseTests
     [Fact]
     public async Task CrossSiteRequest_StaysPlain()
     {
-        await using var app = await StartAsync(Sample.Page);
+        await using var app = await TestApp.RunAsync(Sample.Send(Sample.Page), new() { Options = o => o.Dictionaries.Add(New) });
 
         (await app.GetAsync("/", Offer, Naming(New), "Cookie: id=1", "Sec-Fetch-Site: cross-site")).AssertOk(null, Sample.Page);
     }

@@ -43,8 +43,8 @@ public sealed class BrotliTests
         await app.UntilBrotliAsync();
         (string Accept, string? Coding)[] cases =
         [
-            ("gzip, BR", "br"), ("*", "br"), ("gzip;q=0.5, br;q=0.5", "br"), ("gzip;q=0.5, br", "br"), ("gzip;q=0.5, br;q=0.7, identity;q=0.3", "br"),
-            ("gzip", "gzip"), ("gzip, zstd", "gzip"), ("gzip, br;q=0.999", "gzip"), ("br;q=0, *", "gzip"), ("gzip, *;q=0.5", "gzip"), ("gzip, br, br;q=0", "gzip"),
+            ("gzip, BR", "br"), ("br, *", "br"), ("gzip;q=0.5, br;q=0.5", "br"), ("gzip;q=0.5, br", "br"), ("gzip;q=0.5, br;q=0.7, identity;q=0.3", "br"),
+            ("*", "gzip"), ("gzip;q=0.5, *;q=0.5", "gzip"), ("gzip", "gzip"), ("gzip, zstd", "gzip"), ("gzip, br;q=0.999", "gzip"), ("br;q=0, *", "gzip"), ("gzip, *;q=0.5", "gzip"), ("gzip, br, br;q=0", "gzip"),
             ("identity, gzip;q=0.5, br;q=0.5", null),
         ];
 

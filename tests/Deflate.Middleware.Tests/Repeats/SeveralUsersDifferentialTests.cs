@@ -16,7 +16,7 @@ public sealed class SeveralUsersDifferentialTests(ITestOutputHelper output)
     // Each with the codings that an answer to it may have.
     private static readonly (string Header, string?[] Codings)[] Offers =
     [
-        (Repeating.Browser, ["gzip", "br"]), (Repeating.Browser, ["gzip", "br"]), ("*", ["gzip", "br"]), ("deflate, br", ["deflate", "br"]),
+        (Repeating.Browser, ["gzip", "br"]), (Repeating.Browser, ["gzip", "br"]), ("*", ["gzip"]), ("deflate, br", ["deflate", "br"]),
         ("gzip", ["gzip"]), ("gzip, br;q=0.9", ["gzip"]), ("identity", [null]),
     ];
 
