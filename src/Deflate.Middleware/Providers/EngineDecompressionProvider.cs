@@ -11,7 +11,10 @@ internal sealed class EngineDecompressionProvider(RequestCoding coding, double? 
     public Stream GetDecompressionStream(Stream stream)
     {
         var source = PipeReader.Create(stream, new StreamPipeReaderOptions(leaveOpen: true));
-        return new OwningStream(new DecodingReader(source, [coding], () => new RequestLimits(long.MaxValue, maxRatio), telemetry, path: default), source);
+
+        // A provider is not shown the request, so only the stream, or the token of a read, can tell that the client has left.
+        var decoded = new DecodingReader(source, [coding], () => new RequestLimits(long.MaxValue, maxRatio), telemetry, path: default, CancellationToken.None);
+        return new OwningStream(decoded, source);
     }
 
     private sealed class OwningStream : RequestStream

@@ -31,7 +31,8 @@ internal sealed class DecodedRequest : IRequestBodyPipeFeature, IHttpRequestBody
 
         // The server's BodyReader does not follow a rewind, so a body that can be rewound gets a reader of its own.
         _encodedReader = IsAtStart(_encoded) ? PipeReader.Create(_encoded, new StreamPipeReaderOptions(leaveOpen: true)) : null;
-        _reader = new DecodingReader(_encodedReader ?? request.BodyReader, codings, () => LimitsAtFirstRead(settings), settings.Telemetry, request.Path);
+        _reader = new DecodingReader(
+            _encodedReader ?? request.BodyReader, codings, () => LimitsAtFirstRead(settings), settings.Telemetry, request.Path, context.RequestAborted);
         _appBody = _decoded = new RequestStream(_reader, context.Features.Get<IHttpBodyControlFeature>());
         context.Response.RegisterForDispose(this);
     }

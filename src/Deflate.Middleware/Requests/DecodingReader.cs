@@ -10,8 +10,14 @@ namespace Deflate.Middleware.Requests;
 /// <param name="getLimits">Asked at the first read, by when routing, filters and the app have had their say.</param>
 /// <param name="telemetry">Where to report.</param>
 /// <param name="path">The request's path, for the log.</param>
+/// <param name="clientLeft">Stops a long decoding.</param>
 internal sealed class DecodingReader(
-    PipeReader source, IReadOnlyList<RequestCoding> codings, Func<RequestLimits> getLimits, Telemetry telemetry, PathString path) : PipeReader
+    PipeReader source,
+    IReadOnlyList<RequestCoding> codings,
+    Func<RequestLimits> getLimits,
+    Telemetry telemetry,
+    PathString path,
+    CancellationToken clientLeft) : PipeReader
 {
     private static readonly ReadResult End = new(default, isCanceled: false, isCompleted: true);
 
@@ -156,7 +162,7 @@ internal sealed class DecodingReader(
     {
         if (_top is null)
         {
-            _top = Layer.Stack(source, codings, getLimits());
+            _top = Layer.Stack(source, codings, getLimits(), clientLeft);
             telemetry.StreamOpened(Telemetry.Request);
         }
 

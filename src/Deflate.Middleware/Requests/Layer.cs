@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Diagnostics;
 using System.IO.Pipelines;
 using Deflate.Engine;
+using Deflate.Shared;
 using Microsoft.AspNetCore.Http;
 
 namespace Deflate.Middleware.Requests;
@@ -22,15 +23,18 @@ internal sealed class Layer : PipeReader
     private readonly Layer? _below;
     private readonly RequestCoding? _coding;
     private readonly RequestLimits _limits;
+    private readonly Pacer _pacer;
+    private Layer? _above;
     private bool _mustNotBeGzip;
     private ReadOnlySequence<byte> _lent;
     private long _consumed;
 
-    private Layer(PipeReader wire) => (_reader, Wire) = (wire, this);
+    private Layer(PipeReader wire, Pacer pacer) => (_reader, _pacer, Wire) = (wire, pacer, this);
 
     private Layer(Layer below, RequestCoding coding, RequestLimits limits)
     {
-        (_below, Wire, _coding, _limits) = (below, below.Wire, coding, limits);
+        (_below, Wire, _pacer, _coding, _limits) = (below, below.Wire, below._pacer, coding, limits);
+        below._above = this;
         if (coding.Provider is not null)
         {
             _reader = Create(new ProviderStream(below, coding.Name, coding.Provider));
@@ -53,10 +57,12 @@ internal sealed class Layer : PipeReader
 
     public bool HasEnded { get; private set; }
 
+    private Layer Top => _above?.Top ?? this;
+
     /// <summary>Returns the top layer, on which every coding is undone.</summary>
-    public static Layer Stack(PipeReader source, IReadOnlyList<RequestCoding> codings, RequestLimits limits)
+    public static Layer Stack(PipeReader source, IReadOnlyList<RequestCoding> codings, RequestLimits limits, CancellationToken clientLeft)
     {
-        var layer = new Layer(source);
+        var layer = new Layer(source, new Pacer(clientLeft));
         for (var i = codings.Count - 1; i >= 0; i--)
         {
             layer = new Layer(layer, codings[i], limits);
@@ -67,7 +73,13 @@ internal sealed class Layer : PipeReader
 
     public override async ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default)
     {
-        var start = Stopwatch.GetTimestamp();
+        if (_pacer.IsPauseDue)
+        {
+            await _pacer.PauseAsync();
+        }
+
+        _pacer.ThrowIfAbandoned();
+        var start = _pacer.Now;
         try
         {
             return Check(await _reader.ReadAsync(cancellationToken));
@@ -78,13 +90,14 @@ internal sealed class Layer : PipeReader
         }
         finally
         {
-            Ticks += Stopwatch.GetTimestamp() - start;
+            Ticks += _pacer.Now - start;
         }
     }
 
     public override bool TryRead(out ReadResult result)
     {
-        var start = Stopwatch.GetTimestamp();
+        _pacer.ThrowIfAbandoned();
+        var start = _pacer.Now;
         try
         {
             var ready = _reader.TryRead(out result);
@@ -97,7 +110,7 @@ internal sealed class Layer : PipeReader
         }
         finally
         {
-            Ticks += Stopwatch.GetTimestamp() - start;
+            Ticks += _pacer.Now - start;
         }
     }
 
@@ -134,6 +147,7 @@ internal sealed class Layer : PipeReader
     private ReadResult Check(ReadResult result)
     {
         _lent = result.Buffer;
+        _pacer.Count(_consumed + _lent.Length - Total);
         Total = _consumed + _lent.Length;
         HasEnded = result.IsCompleted;
         if (FindFault() is { } refusal)
@@ -160,6 +174,11 @@ internal sealed class Layer : PipeReader
         if (Total > _limits.Size)
         {
             return Refusals.OverSize(_coding.Name, _limits.Size);
+        }
+
+        if (_above?._coding is { } inner && Total > StackedCodings.MaxBetweenDecoders(Wire.Total, Top.Total))
+        {
+            return Refusals.OverWork(inner.Name);
         }
 
         return _limits.Ratio is { } ratio && Total > RatioAppliesFrom && Total > ratio * Wire.Total ? Refusals.OverRatio(_coding.Name, ratio) : null;

@@ -48,6 +48,12 @@ internal static class Refusals
             Coding = coding,
         };
 
+    public static RequestDecodingException OverWork(string coding) =>
+        new(TooLarge, "work_limit_exceeded", $"The request body's inner {coding} layer is far larger than the bytes that were sent. Send the body in one coding.")
+        {
+            Coding = coding,
+        };
+
     public static RequestDecodingException OverServerLimit(BadHttpRequestException cause) => new(TooLarge, "request_too_large", cause.Message, cause);
 
     public static RequestDecodingException BadData(string coding, DeflateException cause) =>

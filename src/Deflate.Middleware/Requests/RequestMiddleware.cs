@@ -1,3 +1,4 @@
+using Deflate.Shared;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Net.Http.Headers;
@@ -10,9 +11,6 @@ namespace Deflate.Middleware.Requests;
 /// </summary>
 internal sealed class RequestMiddleware(RequestDelegate next, RequestSettings settings)
 {
-    // Each layer holds a decoder and multiplies the possible ratio by a thousand.
-    private const int MaxCodings = 3;
-
     public Task InvokeAsync(HttpContext context)
     {
         var headers = context.Request.Headers;
@@ -40,7 +38,7 @@ internal sealed class RequestMiddleware(RequestDelegate next, RequestSettings se
 
         var request = context.Features.Get<DecodedRequest>();
         if (ErrorPage.IsRunning(context)
-            && (codings is null or { Count: > MaxCodings } || request?.Refusal is not null || context.Features.Get<PassedOn>() is not null))
+            && (codings is null or { Count: > StackedCodings.MaxCount } || request?.Refusal is not null || context.Features.Get<PassedOn>() is not null))
         {
             return HideBodyAsync(context);
         }
@@ -48,7 +46,7 @@ internal sealed class RequestMiddleware(RequestDelegate next, RequestSettings se
         return codings switch
         {
             null => RefuseAsync(context, Refusals.UnknownCoding(settings.AcceptEncoding)),
-            { Count: > MaxCodings } => RefuseAsync(context, Refusals.TooManyCodings(codings.Count, MaxCodings, settings.AcceptEncoding)),
+            { Count: > StackedCodings.MaxCount } => RefuseAsync(context, Refusals.TooManyCodings(codings.Count, StackedCodings.MaxCount, settings.AcceptEncoding)),
             _ => DecodeAsync(context, request is { IsStale: false } ? request : Begin(context, codings)),
         };
     }
