@@ -29,6 +29,9 @@ public sealed class ResponseTests
     [InlineData(Mode.Http2, "deflate", "raw")]
     [InlineData(Mode.Blocking, "deflate", "zlib")]
     [InlineData(Mode.Http1, "deflate, gzip", "zlib", "gzip")]
+    [InlineData(Mode.Http1, "gzip, gzip", "gzip")]
+    [InlineData(Mode.Blocking, "gzip, gzip", "gzip", "gzip")]
+    [InlineData(Mode.Http2, "aws-chunked,gzip", "gzip")]
     public async Task Body_CutAtAnyByte_Throws(Mode mode, string coding, params string[] formats)
     {
         var wire = Codec.Encode(Bodies.Message, formats);
@@ -55,6 +58,8 @@ public sealed class ResponseTests
     [Theory]
     [InlineData("gzip")]
     [InlineData("deflate")]
+    [InlineData("gzip, gzip")]
+    [InlineData("deflate, gzip")]
     public async Task Body_CodingButNoBytes_IsEmpty(string coding)
     {
         await using var server = await Server.StartAsync(Server.Answer([], coding));
@@ -150,7 +155,7 @@ public sealed class ResponseTests
 
     [Theory]
     [InlineData("br", 200, "GET", "X-Any", "1", "gzip, deflate")]
-    [InlineData("br, gzip", 200, "GET", "X-Any", "1", "gzip, deflate")]
+    [InlineData("gzip, br", 200, "GET", "X-Any", "1", "gzip, deflate")]
     [InlineData("deflate-dict", 200, "GET", "X-Any", "1", "gzip, deflate")]
     [InlineData("gzip, gzip, gzip, gzip", 200, "GET", "X-Any", "1", "gzip, deflate")]
     [InlineData("gzip", 206, "GET", "X-Any", "1", "gzip, deflate")]

@@ -12,9 +12,6 @@ internal sealed class RequestBody
     private static readonly TimeSpan AwaitPatience = TimeSpan.FromMilliseconds(20);
     private static readonly TimeSpan BlockPatience = TimeSpan.FromMilliseconds(250);
 
-    // How long unsent content waits for an outer retry. The standard one gives up after 30 s.
-    private static readonly TimeSpan RetryPatience = TimeSpan.FromMinutes(1);
-
     private readonly HttpContent _content;
     private readonly RequestCoding _coding;
     private readonly long? _length;
@@ -56,8 +53,10 @@ internal sealed class RequestBody
             await WaitAsync(_spool.Filled, IsStored ? Timeout.InfiniteTimeSpan : AwaitPatience).ConfigureAwait(false);
         }
 
-        Task WaitAsync(Task task, TimeSpan patience) =>
-            _spool.Filled.IsCompleted ? Task.CompletedTask : JoinAsync(Task.WhenAny(_spool.Filled, task, Task.Delay(patience, time, token)), token);
+        // The delay gets no token. An endless one would stay registered with it, and a token can live as long as its HttpClient.
+        Task WaitAsync(Task task, TimeSpan patience) => _spool.Filled.IsCompleted || task.IsCompleted
+            ? Task.CompletedTask
+            : JoinAsync(Task.WhenAny(_spool.Filled, task, Task.Delay(patience, time, CancellationToken.None)), token);
     }
 
     /// <summary>The content to send: in <paramref name="coding"/>, unless that is null or would not pay.</summary>
@@ -66,7 +65,7 @@ internal sealed class RequestBody
         var (plain, spooled) = _spool.Lengths ?? (_length, null);
         coding = plain < coding?.MinimumSize || spooled >= plain ? null : coding;
         var encoded = coding == _coding ? spooled : null;
-        return StandIn.For(_content, coding?.Name, coding is null ? plain : encoded, (connection, token) => UploadAsync(connection, coding, token));
+        return StandIn.For(_content, coding?.Name, coding is null ? plain : encoded, (connection, token) => UploadAsync(connection, coding, token), GiveUpOnRetry);
     }
 
     public bool TryRecall() => _spool.TryRecall(_canRepeat);
@@ -83,21 +82,25 @@ internal sealed class RequestBody
     }
 
     /// <summary>Ends the call. The content is then no longer in use, unless it is unsent or .NET would let it run on too.</summary>
-    public Task EndAsync(bool mayRunOn, CancellationToken token)
+    /// <param name="left">The content in the request, if that may yet be sent.</param>
+    /// <param name="mayRunOn">Whether .NET would let the content write on after the response.</param>
+    /// <param name="token">Ends the wait for content that no connection has seen.</param>
+    public Task EndAsync(HttpContent? left, bool mayRunOn, CancellationToken token)
     {
         if (Interlocked.Decrement(ref _users) > 0 || !_writing.IsValueCreated || _spool.HasEnded)
         {
             return Task.CompletedTask;
         }
 
-        if (IsUnsent)
+        if (IsUnsent && left is not null)
         {
-            _ = AwaitRetryAsync();
+            _spool.IsPaused = true;
+            RetryHold.Begin(left, GiveUpOnRetry);
             return Task.CompletedTask;
         }
 
         Stop();
-        if (mayRunOn)
+        if (mayRunOn || IsUnsent)
         {
             return Task.CompletedTask;
         }
@@ -122,6 +125,13 @@ internal sealed class RequestBody
         }
     }
 
+    /// <summary>Lets the connection say why it cancelled an upload.</summary>
+    /// <remarks>
+    /// HTTP/2 cancels the content's token both for the caller and when the server resets the stream. Only a write tells the
+    /// two apart: it throws the reset, or the exception by which .NET retries a refused stream. With that token it sends nothing.
+    /// </remarks>
+    private static ValueTask ThrowIfResetAsync(Stream connection, CancellationToken canceled) => connection.WriteAsync(new byte[1], canceled);
+
     /// <summary>Send waits by blocking, so that it goes on in the caller's thread.</summary>
     private Task JoinAsync(Task task, CancellationToken token)
     {
@@ -141,11 +151,9 @@ internal sealed class RequestBody
         }
     }
 
-    private async Task AwaitRetryAsync()
+    private void GiveUpOnRetry()
     {
-        _spool.IsPaused = true;
-        await Task.Delay(RetryPatience).ConfigureAwait(false);
-        if (!_spool.WasOpened)
+        if (_spool.IsPaused && !_spool.WasOpened)
         {
             Stop();
         }
@@ -196,6 +204,11 @@ internal sealed class RequestBody
             };
             var sending = isEncoded || coding is null ? write(connection, token) : new UploadStream(connection, coding.Options, !IsStored, token).CompressAsync(write, _length);
             await sending.ConfigureAwait(false);
+        }
+        catch (OperationCanceledException) when (token.IsCancellationRequested)
+        {
+            await ThrowIfResetAsync(connection, token).ConfigureAwait(false);
+            throw;
         }
         finally
         {

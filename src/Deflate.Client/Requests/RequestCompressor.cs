@@ -78,7 +78,8 @@ internal sealed class RequestCompressor
                 (request.Content, request.Headers.TransferEncodingChunked) = (succeeded ? content : body.ForRetry(request.Content), isChunked);
             }
 
-            await body.EndAsync(mayRunOn, cancellationToken).ConfigureAwait(false);
+            var left = succeeded && !isStillNeeded ? null : request.Content;
+            await body.EndAsync(left, mayRunOn, cancellationToken).ConfigureAwait(false);
         }
     }
 

@@ -7,13 +7,13 @@ namespace Deflate.Client.Requests;
 /// Others judge content by its type. Over HTTP/2, .NET takes an unknown type for duplex and lets it write on after
 /// the response. It waits for its own types. Hedging refuses a StreamContent. So a stand-in is of the original's family.
 /// </remarks>
-internal sealed class StandIn(HttpContent original, Func<Stream, CancellationToken, Task> write) : HttpContent
+internal sealed class StandIn(HttpContent original, Func<Stream, CancellationToken, Task> write, Action onDisposed) : HttpContent
 {
     public static bool IsDuplex(HttpContent content) => content is not (ByteArrayContent or ReadOnlyMemoryContent or StreamContent or MultipartContent);
 
-    public static HttpContent For(HttpContent original, string? coding, long? length, Func<Stream, CancellationToken, Task> write)
+    public static HttpContent For(HttpContent original, string? coding, long? length, Func<Stream, CancellationToken, Task> write, Action onDisposed)
     {
-        var standIn = new StandIn(original, write);
+        var standIn = new StandIn(original, write, onDisposed);
         HttpContent content = original switch
         {
             StreamContent => new AsStream(standIn),
@@ -53,6 +53,7 @@ internal sealed class StandIn(HttpContent original, Func<Stream, CancellationTok
 
     protected override void Dispose(bool disposing)
     {
+        onDisposed();
         original.Dispose();
         base.Dispose(disposing);
     }

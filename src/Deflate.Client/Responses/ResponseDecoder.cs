@@ -7,8 +7,7 @@ namespace Deflate.Client.Responses;
 /// <summary>Decides which requests ask for a compressed response, and which responses are decoded.</summary>
 internal sealed class ResponseDecoder(PresetDictionary? dictionary, long? limit)
 {
-    // Each layer holds a decoder and multiplies the possible ratio by a thousand.
-    private const int MaxCodings = 3;
+    private const string ContentEncoding = "Content-Encoding";
 
     private readonly InflaterOptions _gzip = new() { Format = DeflateFormat.Gzip, MaxOutputLength = limit };
 
@@ -32,7 +31,7 @@ internal sealed class ResponseDecoder(PresetDictionary? dictionary, long? limit)
     {
         var (content, status) = (response.Content, response.StatusCode);
         var hasBody = status is >= HttpStatusCode.OK and not (HttpStatusCode.NoContent or HttpStatusCode.NotModified) && request.Method != HttpMethod.Connect;
-        var layers = CodingOffer.IsOn(request) && status != HttpStatusCode.PartialContent ? FindLayers(content) : [];
+        var (layers, codingsLeft) = CodingOffer.IsOn(request) && status != HttpStatusCode.PartialContent ? FindLayers(content) : ([], []);
 
         // AutomaticDecompression gets to a response first and has no limit. Its only trace is a missing length.
         var needsLimit = limit is not null && Automatic(next) != DecompressionMethods.None && content.Headers.ContentLength is null;
@@ -49,10 +48,15 @@ internal sealed class ResponseDecoder(PresetDictionary? dictionary, long? limit)
         }
 
         response.Content = new StreamContent(new DecodedStream(content, stream, layers, limit ?? long.MaxValue));
-        string[] outdated = layers.Count > 0 ? ["Content-Length", "Content-Encoding"] : [];
+        string[] outdated = layers.Count > 0 ? ["Content-Length", ContentEncoding] : [];
         foreach (var (name, values) in content.Headers.NonValidated.Where(header => !outdated.Contains(header.Key)))
         {
             response.Content.Headers.TryAddWithoutValidation(name, values);
+        }
+
+        foreach (var name in codingsLeft)
+        {
+            response.Content.Headers.TryAddWithoutValidation(ContentEncoding, name);
         }
     }
 
@@ -64,30 +68,36 @@ internal sealed class ResponseDecoder(PresetDictionary? dictionary, long? limit)
         _ => DecompressionMethods.None,
     };
 
-    /// <summary>How to undo each coding, the last applied first; empty if any of them is not ours to undo.</summary>
-    private List<InflaterOptions> FindLayers(HttpContent content)
+    /// <summary>How to undo the codings from the last one back to one that is not ours, and the names that are then left.</summary>
+    /// <remarks>Those are often no codings at all, such as <c>aws-chunked</c> or <c>UTF-8</c>. .NET leaves them in the header too.</remarks>
+    private (List<InflaterOptions> Layers, List<string> Left) FindLayers(HttpContent content)
     {
         List<InflaterOptions> layers = [];
-        var header = content.Headers.NonValidated.TryGetValues("Content-Encoding", out var values) ? values.ToString() : null;
+        List<string> names = [];
+        var leftCount = 0;
+        var header = content.Headers.NonValidated.TryGetValues(ContentEncoding, out var values) ? values.ToString() : null;
         foreach (var name in new HeaderList(header))
         {
-            if (CodingNames.Matches(name, CodingNames.Identity))
+            names.Add(name.ToString());
+            if (OptionsFor(name) is { } options)
             {
-                continue;
+                layers.Insert(0, options);
             }
-
-            var options = CodingNames.Matches(name, CodingNames.Gzip) ? _gzip
-                : CodingNames.Matches(name, CodingNames.Deflate) ? _deflate
-                : CodingNames.Matches(name, CodingNames.DeflateDict) ? _deflateDict
-                : null;
-            if (options is null || layers.Count == MaxCodings)
+            else if (!CodingNames.Matches(name, CodingNames.Identity))
             {
-                return [];
+                layers.Clear();
+                leftCount = names.Count;
             }
-
-            layers.Insert(0, options);
         }
 
-        return layers;
+        return layers.Count is 0 or > StackedCodings.MaxCount ? ([], []) : (layers, names[..leftCount]);
     }
+
+    private InflaterOptions? OptionsFor(ReadOnlySpan<char> name) => name switch
+    {
+        _ when CodingNames.Matches(name, CodingNames.Gzip) => _gzip,
+        _ when CodingNames.Matches(name, CodingNames.Deflate) => _deflate,
+        _ when CodingNames.Matches(name, CodingNames.DeflateDict) => _deflateDict,
+        _ => null,
+    };
 }

@@ -41,6 +41,13 @@ public sealed class DifferentialTests(ITestOutputHelper output)
     private static async Task<string?> JudgeAsync(Site site, Call stock, Call ours)
     {
         var scenario = ours.Scenario;
+
+        // .NET itself reports a reset as a cancellation if the content happens to be looking at its token.
+        if (scenario.Mishap == Mishap.Reset)
+        {
+            return ours.Outcome == nameof(HttpRequestException) && stock.Failure is not null ? "reset" : null;
+        }
+
         if (stock.Outcome == ours.Outcome)
         {
             return "the same";

@@ -10,7 +10,7 @@ internal enum Obstacle { None, Redirect, RedirectElsewhere, RedirectToGet, Chall
 /// <summary>What the server has against a compressed body.</summary>
 internal enum Refusal { None, AnyCoding, AllButDeflate, NoLength }
 
-internal enum Mishap { None, SourceFails, SourceMisbehaves, LengthIsWrong, CanceledBefore, CanceledOnArrival }
+internal enum Mishap { None, SourceFails, SourceMisbehaves, LengthIsWrong, CanceledBefore, CanceledOnArrival, Reset }
 
 internal enum Neighbour { Retry, Hedging, Bearer, Signer, Peek, Stamp }
 
@@ -43,16 +43,23 @@ internal sealed record Scenario
         Outer = [.. neighbours.Where(neighbour => neighbour != Neighbour.Signer && OneIn(2))];
         Inner = [.. neighbours.Except(Outer)];
 
+        (AnswerLabel, ResetsAfter) = (Pick("{0}", "{0}", "{0}", "aws-chunked,{0}", "UTF-8, {0}", "none, {0}", "{0}, {0}", "x, {0}, {0}"), random.Next(Size));
+        Mishap = Mishap == Mishap.None && OneIn(12) ? Mishap.Reset : Mishap;
+
         // What follows rules out calls in which the stock handler's own result is a race.
         var isHedged = neighbours.Contains(Neighbour.Hedging);
         Mishap = Mishap switch
         {
             Mishap.SourceFails or Mishap.SourceMisbehaves when Kind is < Kind.Seekable or Kind.CustomThatBlocks => Mishap.None,
             Mishap.LengthIsWrong when !HasLength => Mishap.None,
+
+            // .NET can take a reset for a cancellation while it awaits 100 Continue, or sends short content that we leave alone.
+            Mishap.Reset when ExpectsContinue || (HasLength && Size < 1024) => Mishap.None,
             _ => isHedged ? Mishap.None : Mishap,
         };
         (Obstacle, Refusal) = Mishap == Mishap.None ? (Obstacle, Refusal) : default;
         AcceptsEarly &= !isHedged && !ExpectsContinue && (Mishap == Mishap.None || !MayRunOn);
+        AnswerLabel = AnswerCoding == "br" ? "{0}" : AnswerLabel;
         HedgesAtOnce &= Obstacle is Obstacle.None && Kind < Kind.JsonSequence && !neighbours.Contains(Neighbour.Signer);
         Refusal = Refusal == Refusal.NoLength && !HasLength ? Refusal.None : Refusal;
 
@@ -104,6 +111,12 @@ internal sealed record Scenario
     public int Level { get; }
 
     public string AnswerCoding { get; }
+
+    /// <summary>The answer's Content-Encoding, with {0} for its one coding.</summary>
+    public string AnswerLabel { get; }
+
+    /// <summary>With <see cref="Mishap.Reset"/>, the most bytes that the server reads first.</summary>
+    public int ResetsAfter { get; }
 
     internal Neighbour[] Outer { get; }
 

@@ -48,7 +48,8 @@ internal sealed class Site : IAsyncDisposable
     {
         var coding = $"{context.Request.Headers.AcceptEncoding}".Split(", ").Contains(scenario.AnswerCoding) ? scenario.AnswerCoding : "";
         context.Response.StatusCode = status;
-        await Server.Answer(Codec.Encode(text, coding == "" ? [] : [coding == "deflate" ? "zlib" : coding]), coding == "" ? null : coding)(context);
+        var label = coding == "" ? null : scenario.AnswerLabel.Replace("{0}", coding);
+        await Server.Answer(Codec.Encode(text, coding == "" ? [] : [coding == "deflate" ? "zlib" : coding]), label)(context);
     }
 
     private static async Task AcceptAsync(HttpContext context, Call call, string server)
@@ -104,6 +105,13 @@ internal sealed class Site : IAsyncDisposable
         {
             await call.Cancellation.CancelAsync();
             await call.Returned.WaitAsync();
+            return;
+        }
+
+        if (scenario.Mishap == Mishap.Reset)
+        {
+            await request.Body.ReadAtLeastAsync(new byte[scenario.ResetsAfter], scenario.ResetsAfter, throwOnEndOfStream: false);
+            context.Abort();
             return;
         }
 
