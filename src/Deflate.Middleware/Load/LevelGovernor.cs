@@ -17,6 +17,10 @@ internal sealed class LevelGovernor
     private const double MachineBusy = 0.8;
     private const double MachineCalm = 0.55;
 
+    // On a busy processor, the time put down to background work includes what requests used meanwhile. Up to this share,
+    // that cannot make a busy process look calm.
+    private const double MaxTrustedSpare = Busy - Calm;
+
     // Forgives a short burst, such as a collection, yet a steady 0.55 is seen within a second.
     private static readonly TimeSpan Smoothing = TimeSpan.FromMilliseconds(600);
 
@@ -34,12 +38,33 @@ internal sealed class LevelGovernor
     public double MachineLoad { get; private set; }
 
     /// <summary>Takes the shares of the CPU limit and of the machine that were used over the last <paramref name="elapsed"/>.</summary>
-    public void Add(double share, double machineShare, TimeSpan elapsed)
+    /// <param name="share">Of the CPU limit.</param>
+    /// <param name="machineShare">Of the machine.</param>
+    /// <param name="elapsed">The time since the last sample.</param>
+    /// <param name="spareShare">The share of the CPU limit that was put down to background work, and left out of both.</param>
+    public void Add(double share, double machineShare, TimeSpan elapsed, double spareShare = 0)
     {
         var weight = Math.Min(elapsed / Smoothing, 1);
-        Load += (Math.Clamp(share, 0, 1) - Load) * weight;
-        MachineLoad += (Math.Clamp(machineShare, 0, 1) - MachineLoad) * weight;
-        _calmFor = Load < Calm && MachineLoad < MachineCalm ? _calmFor + elapsed : TimeSpan.Zero;
+        var load = Load + ((Math.Clamp(share, 0, 1) - Load) * weight);
+        var machineLoad = MachineLoad + ((Math.Clamp(machineShare, 0, 1) - MachineLoad) * weight);
+        if (spareShare > MaxTrustedSpare)
+        {
+            // The shares are then only lower bounds. They can show that the load has risen, but not that it has fallen.
+            Load = Math.Max(Load, load);
+            MachineLoad = Math.Max(MachineLoad, machineLoad);
+        }
+        else
+        {
+            Load = load;
+            MachineLoad = machineLoad;
+            _calmFor += elapsed;
+        }
+
+        if (Load >= Calm || MachineLoad >= MachineCalm)
+        {
+            _calmFor = TimeSpan.Zero;
+        }
+
         if (Load > Busy || MachineLoad > MachineBusy)
         {
             Level = BusyLevel;

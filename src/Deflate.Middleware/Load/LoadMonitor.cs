@@ -17,9 +17,7 @@ internal sealed class LoadMonitor(SpareWork spareWork, Telemetry telemetry) : IL
     private MachineLoad? _machine;
     private long _overdueAt = long.MaxValue;
     private int _loggedLevel = LevelGovernor.IdleLevel;
-    private long _sampledAt;
-    private TimeSpan _cpuTime;
-    private TimeSpan _excusedTime;
+    private Clocks _sampled;
 
     public int Level
     {
@@ -42,14 +40,11 @@ internal sealed class LoadMonitor(SpareWork spareWork, Telemetry telemetry) : IL
         }
     }
 
-    /// <summary>Time that is no sign of load. Compiling would make every app that has just started look busy.</summary>
-    private TimeSpan ExcusedTime => JitInfo.GetCompilationTime() + spareWork.Total;
-
     public void Start()
     {
         lock (_gate)
         {
-            (_sampledAt, _cpuTime, _excusedTime) = (Stopwatch.GetTimestamp(), Environment.CpuUsage.TotalTime, ExcusedTime);
+            _sampled = ReadClocks();
             _timer ??= new Timer(static self => ((LoadMonitor)self!).Sample(), this, IntervalMilliseconds, IntervalMilliseconds);
         }
     }
@@ -65,17 +60,21 @@ internal sealed class LoadMonitor(SpareWork spareWork, Telemetry telemetry) : IL
 
         try
         {
-            var elapsed = Stopwatch.GetElapsedTime(_sampledAt);
+            var now = ReadClocks();
+            var elapsed = now.Wall - _sampled.Wall;
             if (elapsed.TotalMilliseconds < IntervalMilliseconds / 2)
             {
                 return;
             }
 
-            var (cpuTime, excusedTime) = (Environment.CpuUsage.TotalTime, ExcusedTime);
-            var excused = excusedTime - _excusedTime;
-            var own = (cpuTime - _cpuTime - excused) / elapsed / CpuLimit.Current;
-            _governor.Add(own, SampleMachine(elapsed, excused), elapsed);
-            (_sampledAt, _cpuTime, _excusedTime) = (Stopwatch.GetTimestamp(), cpuTime, excusedTime);
+            // Neither is a sign of load. Compiling would make every app that has just started look busy.
+            var spare = now.Spare - _sampled.Spare;
+            var excused = spare + (now.Compiling - _sampled.Compiling);
+
+            var available = elapsed * CpuLimit.Current;
+            var own = (now.Cpu - _sampled.Cpu - excused) / available;
+            _governor.Add(own, SampleMachine(elapsed, excused), elapsed, spare / available);
+            _sampled = now;
             Volatile.Write(ref _overdueAt, Environment.TickCount64 + (IntervalMilliseconds * 3 / 2));
         }
         finally
@@ -94,4 +93,8 @@ internal sealed class LoadMonitor(SpareWork spareWork, Telemetry telemetry) : IL
         _machine ??= new MachineLoad("/");
         return _machine.Sample(elapsed, excused);
     }
+
+    private Clocks ReadClocks() => new(Stopwatch.GetElapsedTime(0), Environment.CpuUsage.TotalTime, JitInfo.GetCompilationTime(), spareWork.Total);
+
+    private readonly record struct Clocks(TimeSpan Wall, TimeSpan Cpu, TimeSpan Compiling, TimeSpan Spare);
 }

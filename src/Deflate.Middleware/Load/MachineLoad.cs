@@ -14,10 +14,13 @@ internal sealed class MachineLoad
     private const int IoWaitColumn = 5;
     private const int LastColumn = 8;
 
+    private readonly string _root;
     private readonly string _statFile;
-    private readonly HashSet<long> _processors;
-    private readonly ControlGroup? _group;
-    private readonly byte[] _buffer;
+
+    private HashSet<long> _processors = [];
+    private ControlGroup? _group;
+    private byte[] _buffer = [];
+    private TimeSpan _sinceSurvey;
 
     private (long Busy, long All) _ticks;
     private TimeSpan _groupUsage;
@@ -25,34 +28,37 @@ internal sealed class MachineLoad
     /// <param name="root">The root of the file system.</param>
     public MachineLoad(string root)
     {
+        _root = root;
         _statFile = Path.Combine(root, "proc/stat");
-        _processors = [.. AllowedProcessors(root)];
-        _group = ControlGroup.FindTightest(root);
-
-        // Only the processors that are online have lines, while the list may name all that could ever be plugged in.
-        var lines = KernelFiles.Read(_statFile).Split('\n').Count(line => line.StartsWith("cpu", StringComparison.Ordinal));
-        _buffer = new byte[(lines + 1) * MaxLineLength];
-        (_ticks, _groupUsage) = (ReadTicks(), _group?.ReadUsage(_buffer) ?? default);
+        Survey();
     }
 
     /// <summary>The share that was in use since the last sample. 0 where Linux does not tell.</summary>
     /// <param name="elapsed">The time since then.</param>
     /// <param name="excused">CPU time of this process that is not to count.</param>
-    public double Sample(TimeSpan elapsed, TimeSpan excused) => Math.Max(SampleProcessors(excused / elapsed), SampleGroup(elapsed, excused));
-
-    /// <summary>The list is like <c>0-3,8</c>.</summary>
-    private static IEnumerable<long> AllowedProcessors(string root)
+    public double Sample(TimeSpan elapsed, TimeSpan excused)
     {
-        const string Label = "Cpus_allowed_list:";
-        var line = Array.Find(KernelFiles.Read(Path.Combine(root, "proc/self/status")).Split('\n'), line => line.StartsWith(Label, StringComparison.Ordinal));
-        foreach (var range in line?[Label.Length..].Split(',') ?? [])
+        var share = Math.Max(SampleProcessors(excused / elapsed), SampleGroup(elapsed, excused));
+        _sinceSurvey += elapsed;
+        if (_sinceSurvey >= CpuLimit.Lifetime)
         {
-            var ends = range.Split('-');
-            for (var processor = KernelFiles.Number(ends[0]); processor <= KernelFiles.Number(ends[^1]); processor++)
-            {
-                yield return processor;
-            }
+            Survey();
         }
+
+        return share;
+    }
+
+    /// <summary>Finds the processors and the quota, which change when a pod is resized, and starts counting from now.</summary>
+    private void Survey()
+    {
+        _processors = Processors.Usable(_root);
+        _group = ControlGroup.FindTightest(_root);
+
+        // One line more is the sum of all processors.
+        Array.Resize(ref _buffer, (Processors.Online(_root).Count() + 1) * MaxLineLength);
+        _ticks = ReadTicks();
+        _groupUsage = _group?.ReadUsage(_buffer) ?? default;
+        _sinceSurvey = TimeSpan.Zero;
     }
 
     private double SampleProcessors(double excusedProcessors)
@@ -82,7 +88,7 @@ internal sealed class MachineLoad
         foreach (var lineRange in text.Split((byte)'\n'))
         {
             var line = text[lineRange];
-            if (!IsOfAllowedProcessor(line))
+            if (!IsOfUsableProcessor(line))
             {
                 continue;
             }
@@ -101,7 +107,7 @@ internal sealed class MachineLoad
     }
 
     /// <summary>The first line, with no number after <c>cpu</c>, is the sum of all processors.</summary>
-    private bool IsOfAllowedProcessor(ReadOnlySpan<byte> line)
+    private bool IsOfUsableProcessor(ReadOnlySpan<byte> line)
     {
         var (start, end) = ("cpu"u8.Length, line.IndexOf((byte)' '));
         return line.StartsWith("cpu"u8) && end > start && _processors.Contains(KernelFiles.Number(line[start..end]));

@@ -4,8 +4,8 @@ namespace Deflate.Middleware.Load;
 
 /// <summary>Keeps the account of the one background thread: how long it has worked, and how long it must rest for that.</summary>
 /// <param name="readClocks">Reads the time, and the CPU time of the process.</param>
-/// <param name="share">The share of one processor that the thread may use.</param>
-internal sealed class SpareWork(Func<(TimeSpan Wall, TimeSpan Cpu)> readClocks, double share)
+/// <param name="readShare">Reads the share of one processor that the thread may use, which follows the CPU limit.</param>
+internal sealed class SpareWork(Func<(TimeSpan Wall, TimeSpan Cpu)> readClocks, Func<double> readShare)
 {
     // Of one processor, or of the container's limit if that is less.
     private const double DefaultShare = 0.1;
@@ -22,11 +22,16 @@ internal sealed class SpareWork(Func<(TimeSpan Wall, TimeSpan Cpu)> readClocks, 
     private TimeSpan _finished;
 
     public SpareWork()
-        : this(() => (Stopwatch.GetElapsedTime(0), Environment.CpuUsage.TotalTime), DefaultShare * Math.Min(CpuLimit.Current, 1))
+        : this(() => (Stopwatch.GetElapsedTime(0), Environment.CpuUsage.TotalTime), () => DefaultShare * Math.Min(CpuLimit.Current, 1))
     {
     }
 
-    /// <summary>All the work so far, the present stretch included.</summary>
+    public SpareWork(Func<(TimeSpan Wall, TimeSpan Cpu)> readClocks, double share)
+        : this(readClocks, () => share)
+    {
+    }
+
+    /// <summary>All the work so far, the present stretch included. It is too much where the thread had to wait for a processor.</summary>
     public TimeSpan Total
     {
         get
@@ -52,15 +57,18 @@ internal sealed class SpareWork(Func<(TimeSpan Wall, TimeSpan Cpu)> readClocks, 
     /// <summary>Ends a stretch of work, and returns how long to rest.</summary>
     public TimeSpan End()
     {
+        TimeSpan worked;
         lock (_gate)
         {
-            var worked = Stretch();
-            (_finished, _begunAt) = (_finished + worked, null);
-            return RestFor(worked);
+            worked = Stretch();
+            _finished += worked;
+            _begunAt = null;
         }
+
+        return RestFor(worked);
     }
 
-    private TimeSpan RestFor(TimeSpan worked) => TimeSpan.FromMilliseconds(Math.Ceiling(worked.TotalMilliseconds * ((1 / share) - 1)));
+    private TimeSpan RestFor(TimeSpan worked) => TimeSpan.FromMilliseconds(Math.Ceiling(worked.TotalMilliseconds * ((1 / readShare()) - 1)));
 
     /// <summary>
     /// .NET gives no CPU time for one thread, but both clocks bound it. The wall clock leaves out what other threads did

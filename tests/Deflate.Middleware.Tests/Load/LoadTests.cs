@@ -55,6 +55,24 @@ public sealed class LoadTests
         Assert.Equal([Busy, Busy, 6], new[] { Feed(governor, 0.35, samples: 50), Feed(governor, 0.05, samples: 5), Feed(governor, 0.05, samples: 6) });
     }
 
+    [Fact]
+    public void Governor_LongBackgroundCallHidesTheLoad_StaysBusyUntilItSeesCalm()
+    {
+        var governor = new LevelGovernor();
+        Feed(governor, 1, samples: 10);
+
+        // On one processor, all the time that passes during the call is put down to it.
+        Assert.Equal(Busy, Feed(governor, 0, samples: 50, spareShare: 1));
+        Assert.Equal(Busy, Feed(governor, 0, samples: 5));
+        Assert.Equal(6, Feed(governor, 0, samples: 10, spareShare: 0.1));
+    }
+
+    [Theory]
+    [InlineData(0, 6)]
+    [InlineData(0.55, Busy)]
+    public void Governor_DuringALongBackgroundCall_DropsOnlyForOtherLoad(double share, int level) =>
+        Assert.Equal(level, Feed(new(), share, samples: 5, spareShare: 0.45));
+
     [Theory]
     [InlineData(0.25, "0::/", "cpu.max=25000 100000")]
     [InlineData(double.PositiveInfinity, "0::/", "cpu.max=max 100000")]
@@ -127,11 +145,11 @@ public sealed class LoadTests
         }
     }
 
-    private static int Feed(LevelGovernor governor, double share, int samples, double machineShare = 0)
+    private static int Feed(LevelGovernor governor, double share, int samples, double machineShare = 0, double spareShare = 0)
     {
         for (var i = 0; i < samples; i++)
         {
-            governor.Add(share, machineShare, Sample200);
+            governor.Add(share, machineShare, Sample200, spareShare);
         }
 
         return governor.Level;

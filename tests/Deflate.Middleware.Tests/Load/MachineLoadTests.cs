@@ -15,6 +15,7 @@ public sealed class MachineLoadTests : IDisposable
     [InlineData("0-2", 0, 0.5)]
     [InlineData("0,2", 500, 0.5)]
     [InlineData("1-2,8-4095", 0, 0.25)]
+    [InlineData("0-127", 750, 0.25)]
     public void Processors_ThatTheProcessMayRunOn_AreTheOnesThatCount(string allowed, int excusedMilliseconds, double share)
     {
         Write("proc/self/status", $"Name:\tdotnet\nCpus_allowed:\tff\nCpus_allowed_list:\t{allowed}\nMems_allowed_list:\t0\n");
@@ -41,6 +42,45 @@ public sealed class MachineLoadTests : IDisposable
         Write($"sys/fs/cgroup/{usageFile}", string.Format(usage, 1_450_000));
 
         Assert.Equal(0.9, machine.Sample(Second, excused: TimeSpan.Zero), precision: 6);
+    }
+
+    [Theory]
+    [InlineData("max", 0)]
+    [InlineData("200000", 0.25)]
+    public void Container_Resized_IsJudgedByItsNewQuota(string quotaBefore, double shareBefore)
+    {
+        Write("proc/self/cgroup", "0::/");
+        Write("sys/fs/cgroup/cpu.max", $"{quotaBefore} 100000\n");
+        var machine = new MachineLoad(_root.Root);
+        Write("sys/fs/cgroup/cpu.max", "50000 100000\n");
+
+        var shares = Enumerable.Range(1, 7).Select(second =>
+        {
+            Write("sys/fs/cgroup/cpu.stat", $"usage_usec {second * 500_000}\n");
+            return machine.Sample(Second, excused: TimeSpan.Zero);
+        });
+
+        Assert.Equal([.. Enumerable.Repeat(shareBefore, 5), 1, 1], shares.ToList());
+    }
+
+    [Theory]
+    [InlineData("25000", false, 0.25)]
+    [InlineData("250000", false, 2.5)]
+    [InlineData("800000", false, 3)]
+    [InlineData("max", false, 3)]
+    [InlineData("250000", true, 1)]
+    public void CpuLimit_PodResized_FollowsWithinTheProcessorsOnline(string quota, bool isCountChosen, double expected)
+    {
+        Write("proc/self/status", "Cpus_allowed_list:\t0-127\n");
+        Write("proc/stat", "cpu  3 0 0 3\ncpu0 1 0 0 1\ncpu1 1 0 0 1\ncpu2 1 0 0 1\nintr 1 2 3\n");
+        Write("proc/self/cgroup", "0::/");
+        Write("sys/fs/cgroup/cpu.max", "50000 100000\n");
+        var limit = new CpuLimit(_root.Root, runtimeCount: 1, isCountChosen);
+        var before = limit.At(TimeSpan.Zero);
+
+        Write("sys/fs/cgroup/cpu.max", $"{quota} 100000\n");
+
+        Assert.Equal((0.5, 0.5, expected), (before, limit.At(Second), limit.At(CpuLimit.Lifetime)));
     }
 
     [Fact]

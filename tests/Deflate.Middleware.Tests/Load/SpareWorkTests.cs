@@ -22,4 +22,17 @@ public sealed class SpareWorkTests
         Assert.Equal((situation, worked * 7.0), (situation, rest.TotalMilliseconds));
         Assert.All([meanwhile, work.Total], total => Assert.Equal(worked, total.TotalMilliseconds));
     }
+
+    [Fact]
+    public void Rest_AfterTheShareHasChanged_FollowsIt()
+    {
+        var (now, share) = (TimeSpan.Zero, 0.5);
+        var work = new SpareWork(() => (now, now), () => share);
+
+        work.Begin();
+        now = TimeSpan.FromMilliseconds(100);
+        share = 0.125;
+
+        Assert.Equal(700, work.End().TotalMilliseconds);
+    }
 }
