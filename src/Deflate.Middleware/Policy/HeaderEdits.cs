@@ -60,9 +60,9 @@ internal struct HeaderEdits
         }
     }
 
-    public void KeepFromSharedCaches(IHeaderDictionary headers)
+    public void KeepFromSharedCaches(IHeaderDictionary headers, bool isNotModified)
     {
-        foreach (var (name, value) in SharedCaches.HeadersToKeepOut(headers))
+        foreach (var (name, value) in SharedCaches.HeadersToKeepOut(headers, isNotModified))
         {
             Set(headers, name, value);
         }

@@ -180,7 +180,7 @@ internal sealed class ResponsePlan
 
         if (_verdict.Skip == SkipReason.CrossSite)
         {
-            _edits.KeepFromSharedCaches(_headers);
+            _edits.KeepFromSharedCaches(_headers, _isNotModified);
         }
     }
 

@@ -14,10 +14,13 @@ internal static class SharedCaches
     private const string NoStore = "no-store";
 
     /// <summary>The headers to set, with their new values.</summary>
-    public static List<(string Name, string Value)> HeadersToKeepOut(IHeaderDictionary response)
+    public static List<(string Name, string Value)> HeadersToKeepOut(IHeaderDictionary response, bool isNotModified)
     {
         List<(string, string)> changes = [];
-        if (MakePrivate(response.CacheControl) is { } cacheControl)
+
+        // A 304's Cache-Control replaces the stored one, so a bare "private" would wipe out the browser's "no-cache".
+        var leavesStoredValue = isNotModified && response.CacheControl.Count == 0;
+        if (!leavesStoredValue && MakePrivate(response.CacheControl) is { } cacheControl)
         {
             changes.Add((HeaderNames.CacheControl, cacheControl));
         }
