@@ -11,11 +11,12 @@ public sealed class OptionsTests
         var options = Bind(
             "CompressResponses=false", "Level=6", "MinimumSize=10", "BufferSize=20", "FlushDelay=00:00:00.025", "MediaTypes:0=font/ttf",
             "ExcludedMediaTypes:0=text/csv", "PreferredCodings:0=deflate", "BreachPolicy=neveroverhttps", "DecodeRequests=false",
-            "MaxDecodedRequestSize=5000000000", "MaxRequestRatio=12.5", "PassUnknownCodings=true", "HarmlessCookies:0=theme");
+            "MaxDecodedRequestSize=5000000000", "MaxRequestRatio=12.5", "PassUnknownCodings=true", "HarmlessCookies:0=theme", "PublicPaths:0=/assets");
 
         Assert.Equal((false, 6, 10, 20, 25), (options.CompressResponses, options.Level, options.MinimumSize, options.BufferSize, options.FlushDelay.Milliseconds));
         Assert.Equal([.. new DeflateCompressionOptions().MediaTypes, "font/ttf"], options.MediaTypes);
         Assert.Equal([.. new DeflateCompressionOptions().HarmlessCookies, "theme"], options.HarmlessCookies);
+        Assert.Equal(["/assets"], options.PublicPaths);
         Assert.Equal(("text/csv", "deflate", BreachPolicy.NeverOverHttps), (options.ExcludedMediaTypes.Single(), options.PreferredCodings.Single(), options.BreachPolicy));
         Assert.Equal((false, 5_000_000_000, 12.5, true), (options.DecodeRequests, options.MaxDecodedRequestSize, options.MaxRequestRatio, options.PassUnknownCodings));
     }

@@ -17,6 +17,21 @@ public sealed class MediaTypeFilterTests
     [InlineData("application/grpcish+json")]
     public void Defaults_CompressibleType_IsAllowed(string type) => Assert.True(new MediaTypeFilter(MediaTypeFilter.Defaults, []).Allows(type));
 
+    [Fact]
+    public void Headers_MoreThanAreNoted_AreAlwaysJudgedAsAtFirst()
+    {
+        var filter = new MediaTypeFilter(MediaTypeFilter.Defaults, ["text/csv"]);
+        (string Type, bool IsAllowed)[] types = [("text/css", true), ("text/csv", false), ("image/png", false), ("image/svg+xml", true), ("", false)];
+        var random = new Random(1);
+
+        for (var i = 0; i < 20_000; i++)
+        {
+            var (type, isAllowed) = types[random.Next(types.Length)];
+            var header = $"{type};{new string('x', random.Next(90))}";
+            Assert.Equal((header, isAllowed), (header, filter.Allows(header)));
+        }
+    }
+
     [Theory]
     [InlineData("application/grpc")]
     [InlineData("application/grpc+json")]

@@ -19,6 +19,11 @@ public sealed class AudienceTests
     [InlineData("Cookie: _ga=1,id=ann", "Cookie: _ga=1,id=bob")]
     [InlineData("Cookie: a=1; b=2", "Cookie: a=1b=2")]
     [InlineData("X-User: ann", "X-User: bob")]
+    [InlineData("X-User: alice", "Cookie: name; alice")]
+    [InlineData("X-User: alice", "Cookie: scheme; NTLM; claim; LOCAL AUTHORITY; name; alice")]
+    [InlineData("X-User: alice", "X-Partner: alice")]
+    [InlineData("Authorization: ann", "Cookie: authorization; ann")]
+    [InlineData("X-Api-Key: ann", "Cookie: key; ann")]
     public async Task SameBody_OtherCredentials_LearnNothingOfTheFirstUser(string first, string second)
     {
         await using var app = await TestApp.RunAsync(Sample.Send(Sample.Page, SignIn));
@@ -123,7 +128,11 @@ public sealed class AudienceTests
     {
         if (response.HttpContext.Request.Headers["X-User"] is [{ } name])
         {
-            response.HttpContext.User = new(new ClaimsIdentity([new(ClaimTypes.Name, name)], "NTLM"));
+            response.HttpContext.User = new(new ClaimsIdentity([new("name", name)], "NTLM"));
+        }
+        else if (response.HttpContext.Request.Headers["X-Partner"] is [{ } partner])
+        {
+            response.HttpContext.User = new(new ClaimsIdentity([new("name", partner)], "Partner"));
         }
     }
 }
