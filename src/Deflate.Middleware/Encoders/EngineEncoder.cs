@@ -3,10 +3,10 @@ using Deflate.Engine;
 
 namespace Deflate.Middleware.Encoders;
 
-/// <summary>Runs the engine's encoder straight into the server's buffers.</summary>
+/// <summary>Runs the engine's encoder into a buffer writer.</summary>
 internal sealed class EngineEncoder(IBufferWriter<byte> destination, DeflaterOptions options) : IResponseEncoder
 {
-    // Enough to be worth a call, and well under Kestrel's 4 KiB blocks, so that its own pool serves the request.
+    // Enough to be worth a call.
     private const int MinimumRoom = 512;
 
     private readonly Deflater _deflater = new(options);
@@ -14,6 +14,8 @@ internal sealed class EngineEncoder(IBufferWriter<byte> destination, DeflaterOpt
     private ulong _lastBytes;
 
     public long BytesWritten { get; private set; }
+
+    public bool CanSuspend => true;
 
     public ulong Fingerprint => TrailerIn(_lastBytes, options);
 

@@ -8,6 +8,9 @@ internal interface IResponseEncoder : IDisposable
     /// <summary>Once finished, a value that equal bodies share and others seldom do.</summary>
     ulong Fingerprint { get; }
 
+    /// <summary>Whether <see cref="Suspend"/> gives anything back.</summary>
+    bool CanSuspend { get; }
+
     void Write(ReadOnlySpan<byte> data);
 
     /// <summary>Makes all data so far decodable.</summary>

@@ -8,10 +8,11 @@ namespace Deflate.Middleware.Encoders;
 /// <summary>Runs a provider's stream over memory, so that its synchronous calls never block.</summary>
 internal sealed class ProviderEncoder : IResponseEncoder
 {
-    // Brotli's fast levels end a block with each write. A large body comes in pieces of this size when it is streamed,
-    // so it gets the same bytes for its ETag if it is cut alike when it comes whole.
-    private const int MaxWrite = 128 * 1024;
+    // Brotli's fast levels end a block with each write. So writes are gathered to this size, which also gives a body the
+    // same bytes for its ETag however the app cut it.
+    private const int Block = 128 * 1024;
 
+    private readonly BodyBuffer _gathered = new(ArrayPool<byte>.Shared);
     private readonly Sink _sink;
     private readonly Stream _stream;
     private readonly XxHash3 _hash = new();
@@ -27,23 +28,34 @@ internal sealed class ProviderEncoder : IResponseEncoder
 
     public ulong Fingerprint => _hash.GetCurrentHashAsUInt64();
 
+    public bool CanSuspend => false;
+
     public void Write(ReadOnlySpan<byte> data)
     {
         _hash.Append(data);
-        for (; data.Length > MaxWrite; data = data[MaxWrite..])
+        while (!data.IsEmpty)
         {
-            _stream.Write(data[..MaxWrite]);
+            var length = Math.Min(data.Length, Block - _gathered.Length);
+            _gathered.Append(data[..length]);
+            data = data[length..];
+            if (_gathered.Length == Block)
+            {
+                WriteGathered();
+            }
         }
-
-        _stream.Write(data);
     }
 
-    public void Flush() => _stream.Flush();
+    public void Flush()
+    {
+        WriteGathered();
+        _stream.Flush();
+    }
 
     public void Finish()
     {
         if (!_closed)
         {
+            WriteGathered();
             _closed = true;
             _stream.Dispose();
         }
@@ -58,7 +70,17 @@ internal sealed class ProviderEncoder : IResponseEncoder
     {
         // A stream writes its trailer when disposed, which would make a body that was cut short look whole.
         _sink.Destination = null;
+        _gathered.Release();
         Finish();
+    }
+
+    private void WriteGathered()
+    {
+        using var block = _gathered.Detach();
+        if (!block.Data.IsEmpty)
+        {
+            _stream.Write(block.Data.Span);
+        }
     }
 
     private sealed class Sink : WriteOnlyStream

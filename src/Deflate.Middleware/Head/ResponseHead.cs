@@ -2,6 +2,7 @@ using Deflate.Middleware.Policy;
 using Deflate.Middleware.Servers;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.Extensions.Primitives;
 using Microsoft.Net.Http.Headers;
 
 namespace Deflate.Middleware.Head;
@@ -13,6 +14,8 @@ namespace Deflate.Middleware.Head;
 internal sealed class ResponseHead(IHttpResponseFeature feature) : IHttpResponseFeature
 {
     private short _outletCalls;
+    private byte _codingWrites;
+    private bool _wasUnbufferedFirst;
 
     // All that a feature sees of HttpResponse.Clear() is the status line reset, and then the headers cleared.
     private bool _statusWasReset;
@@ -45,8 +48,13 @@ internal sealed class ResponseHead(IHttpResponseFeature feature) : IHttpResponse
     /// <summary>Whether the app has put in a dictionary of its own, which we then leave alone.</summary>
     public bool HeadersAreReplaced { get; private set; }
 
-    /// <summary>How often Content-Encoding has been set.</summary>
-    public short CodingWrites { get; private set; }
+    /// <summary>The request's If-None-Match as it arrived.</summary>
+    public StringValues IfNoneMatch { get; set; }
+
+    /// <summary>Whether Content-Encoding was set once only, and that after a call to DisableBuffering.</summary>
+    public bool CodingFollowedUnbuffering => _wasUnbufferedFirst && _codingWrites == 1;
+
+    public bool HasStrongTag => EntityTags.StrongTagOf(ServerHeaders) is not null;
 
     public bool HasCallbacks => Callbacks is { AreWaiting: true };
 
@@ -170,6 +178,8 @@ internal sealed class ResponseHead(IHttpResponseFeature feature) : IHttpResponse
         Plan?.Apply();
     }
 
+    public void OnUnbuffered() => _wasUnbufferedFirst |= _codingWrites == 0;
+
     public void OnHeaderChanging(string name)
     {
         if (IsHeld)
@@ -179,7 +189,7 @@ internal sealed class ResponseHead(IHttpResponseFeature feature) : IHttpResponse
 
         if (HeaderNames.ContentEncoding.Equals(name, StringComparison.OrdinalIgnoreCase))
         {
-            CodingWrites++;
+            _codingWrites++;
         }
 
         Callbacks?.OnHeaderChanging(name);
@@ -188,7 +198,7 @@ internal sealed class ResponseHead(IHttpResponseFeature feature) : IHttpResponse
     public void OnHeadersCleared()
     {
         var isWholeResponse = _statusWasReset;
-        (_statusWasReset, CodingWrites) = (false, 0);
+        (_statusWasReset, _codingWrites) = (false, 0);
         if (Owner is null && !IsCommitted)
         {
             (Plan, Failure) = (null, null);

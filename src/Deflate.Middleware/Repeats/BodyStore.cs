@@ -7,7 +7,11 @@ namespace Deflate.Middleware.Repeats;
 /// is, so a flood of new URLs churns itself and leaves the rest alone. Once it is asked for a third time it may also
 /// push out bodies that nobody asks for any more. Reads take no lock.
 /// </summary>
-/// <remarks>MemoryCache bounds bytes but evicts by age, and the frequency-based libraries bound the count of entries.</remarks>
+/// <remarks>
+/// The bound covers all that is alive. A body that a slow client is still being sent keeps its place, and a response that
+/// is held in order to be remembered borrows its room here. MemoryCache evicts by age, and the frequency-based
+/// libraries bound the count of entries.
+/// </remarks>
 internal sealed class BodyStore(long capacity)
 {
     /// <summary>How many bodies one URL may have: a page in a few languages, say. Each is compared until it differs.</summary>
@@ -25,6 +29,7 @@ internal sealed class BodyStore(long capacity)
     private readonly Lock _gate = new();
 
     private long _size;
+    private long _lent;
 
     public long Size => Volatile.Read(ref _size);
 
@@ -84,15 +89,21 @@ internal sealed class BodyStore(long capacity)
         }
     }
 
-    public void Replace(RememberedBody body, Compressed smaller)
+    public bool TryReplace(RememberedBody body, Compressed smaller, long now)
     {
         lock (_gate)
         {
-            if (!body.IsForgotten)
+            var keepsBoth = body.Pins > 0;
+            if (body.IsForgotten || (keepsBoth && !TryMakeRoom(smaller.Bytes.Length, body.Demand.PopularityAt(now), now, spared: body)))
             {
-                _size -= body.Compressed.Bytes.Length - smaller.Bytes.Length;
-                body.Compressed = smaller;
+                return false;
             }
+
+            _size -= body.Size;
+            body.OutdatedLength += keepsBoth ? body.Compressed.Bytes.Length : 0;
+            body.Compressed = smaller;
+            _size += body.Size;
+            return true;
         }
     }
 
@@ -110,6 +121,58 @@ internal sealed class BodyStore(long capacity)
             body.Brotli = brotli;
             _size += body.Size;
             return true;
+        }
+    }
+
+    /// <summary>Keeps a body counted until <see cref="Unpin"/>, even one that was forgotten a moment ago.</summary>
+    public void Pin(RememberedBody body)
+    {
+        lock (_gate)
+        {
+            body.Pins++;
+            if (body is { Pins: 1, IsForgotten: true })
+            {
+                _size += body.Size;
+            }
+        }
+    }
+
+    public void Unpin(RememberedBody body)
+    {
+        lock (_gate)
+        {
+            body.Pins--;
+            if (body.Pins == 0)
+            {
+                _size -= body.IsForgotten ? body.Size : body.OutdatedLength;
+                body.OutdatedLength = 0;
+            }
+        }
+    }
+
+    /// <summary>Lends room to a response that has <paramref name="borrowed"/> bytes of it already. Several together get half the memory at most.</summary>
+    public bool TryLend(long bytes, long borrowed, int popularity, long now)
+    {
+        lock (_gate)
+        {
+            var crowdsOthers = _lent > borrowed && _lent + bytes > capacity / 2;
+            if (crowdsOthers || !TryMakeRoom(bytes, popularity, now))
+            {
+                return false;
+            }
+
+            _lent += bytes;
+            _size += bytes;
+            return true;
+        }
+    }
+
+    public void TakeBack(long bytes)
+    {
+        lock (_gate)
+        {
+            _lent -= bytes;
+            _size -= bytes;
         }
     }
 
@@ -134,7 +197,7 @@ internal sealed class BodyStore(long capacity)
 
     private bool TryEvict(IEnumerable<RememberedBody> candidates, int popularity, long now)
     {
-        var victim = candidates.Where(body => GivesWay(body.Demand, popularity, now)).MinBy(body => body.Demand.WorthAt(now));
+        var victim = candidates.Where(body => body.Pins == 0 && GivesWay(body.Demand, popularity, now)).MinBy(body => body.Demand.WorthAt(now));
         if (victim is null)
         {
             return false;

@@ -93,9 +93,9 @@ internal sealed class Improver(BodyStore store, SpareWork pace, Telemetry teleme
         }
 
         encoder.Finish();
-        if (output.WrittenCount < before && !_isStopped)
+        var isWanted = output.WrittenCount < before && !_isStopped;
+        if (isWanted && store.TryReplace(body, new(output.WrittenSpan.ToArray(), body.Key.Coding.At(Levels.Max)), Environment.TickCount64))
         {
-            store.Replace(body, new(output.WrittenSpan.ToArray(), body.Key.Coding.At(Levels.Max)));
             telemetry.Improved(before, output.WrittenCount, body.Key.Coding.Name, Levels.Max);
         }
     }

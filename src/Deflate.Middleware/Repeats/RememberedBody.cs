@@ -1,7 +1,7 @@
 namespace Deflate.Middleware.Repeats;
 
 /// <summary>A body that the app has written more than once, with its compressed bytes.</summary>
-/// <remarks>The arrays are never changed or pooled, so a response may go on using them after the body is forgotten.</remarks>
+/// <remarks>The arrays are never changed or pooled, so a response may read them without a lock.</remarks>
 internal sealed class RememberedBody(BodyKey key, byte[] plain, Compressed compressed, Demand demand)
 {
     // The objects that go with the arrays: their headers, this one, and the store's entries for it.
@@ -25,7 +25,13 @@ internal sealed class RememberedBody(BodyKey key, byte[] plain, Compressed compr
 
     public Demand Demand => _demand;
 
-    public long Size => SizeOf(plain.Length, Compressed.Bytes.Length) + (Brotli?.Bytes.Length ?? 0);
+    public long Size => SizeOf(plain.Length, Compressed.Bytes.Length) + (Brotli?.Bytes.Length ?? 0) + OutdatedLength;
+
+    /// <summary>The responses that keep its arrays alive while they wait for their clients.</summary>
+    public int Pins { get; set; }
+
+    /// <summary>The length of a copy that was replaced while responses were still sending it.</summary>
+    public int OutdatedLength { get; set; }
 
     /// <summary>Its place in the store's list, or -1 once it is forgotten.</summary>
     public int Index { get; set; }

@@ -11,13 +11,8 @@ internal sealed class RepeatMemory : IDisposable
 {
     private const int MaxBody = 4 << 20;
 
-    // Responses that may be held beyond BufferSize at once, in order to be remembered.
-    private const int MaxLargeHolds = 2;
-
     // An app that orders the codings itself gets no other, and a kept ETag could not tell Brotli from gzip.
     private readonly bool _sendsBrotli;
-
-    private int _largeHolds;
 
     public RepeatMemory(IOptions<DeflateCompressionOptions> options, SpareWork spareWork, Telemetry telemetry)
     {
@@ -26,6 +21,7 @@ internal sealed class RepeatMemory : IDisposable
         Store = new BodyStore(capacity);
         Improver = new Improver(Store, spareWork, telemetry);
         _sendsBrotli = options.Value.PreferredCodings.Count == 0 && options.Value.ETagPolicy != ETagPolicy.Keep;
+        Telemetry = telemetry;
         telemetry.ObserveRemembered(() => Store.Size);
     }
 
@@ -37,6 +33,8 @@ internal sealed class RepeatMemory : IDisposable
     public Sightings Sightings => field ??= new();
 
     public Improver Improver { get; }
+
+    public Telemetry Telemetry { get; }
 
     /// <summary>Begins one response's use of the memory, or returns null if it has no business here.</summary>
     /// <param name="context">The request.</param>
@@ -55,19 +53,6 @@ internal sealed class RepeatMemory : IDisposable
 
         return new(this, BodyKey.For(context.Request, plan)) { MayRemember = !plan.IsHead, Allowed = ImprovementsFor(plan, isAboveServer) };
     }
-
-    public bool TryBeginLargeHold()
-    {
-        if (Interlocked.Increment(ref _largeHolds) <= MaxLargeHolds)
-        {
-            return true;
-        }
-
-        EndLargeHold();
-        return false;
-    }
-
-    public void EndLargeHold() => Interlocked.Decrement(ref _largeHolds);
 
     public void Dispose() => Improver.Stop();
 

@@ -9,19 +9,18 @@ namespace Deflate.Middleware.Repeats;
 internal sealed class Sightings
 {
     // A URL's bodies share one cache line, of which they may take half. So a busy URL whose body never repeats neither
-    // wipes out the others nor misses the processor's cache. The tables take 160 KB.
+    // wipes out the others nor misses the processor's cache. The tables take 192 KB.
     private const int Lines = 2 * 1024;
     private const int SlotsInLine = 8;
     private const int UrlSlots = 8 * 1024;
 
     private const ulong CountMask = Demand.MaxPopularity;
-    private const int Repeating = 1;
 
     // The URL's hash in the upper half, then the body's, and a count in the lowest byte.
     private readonly ulong[] _bodies = new ulong[Lines * SlotsInLine];
 
-    // For URLs with large bodies: a hash in the upper bits, and in the lowest whether the next body is likely a repeat.
-    private readonly int[] _urls = new int[UrlSlots];
+    // For URLs with large bodies: a hash in the upper half, and in the lowest byte the count that the next body is likely to reach.
+    private readonly ulong[] _urls = new ulong[UrlSlots];
 
     /// <summary>Counts a body, and returns how often it has been seen.</summary>
     public int Add(BodyKey key, ulong fingerprint, long length)
@@ -55,19 +54,25 @@ internal sealed class Sightings
         return 1;
     }
 
-    /// <summary>Notes a body too large for the buffer. A URL's first such body is given the benefit of the doubt.</summary>
-    public void AddLarge(BodyKey key, bool repeated)
+    /// <summary>Notes the count of a body too large for the buffer. A URL's first such body is given the benefit of the doubt.</summary>
+    public void AddLarge(BodyKey key, int count)
     {
         ref var slot = ref SlotOf(key, out var hash);
-        slot = repeated || (slot & ~Repeating) != hash ? hash | Repeating : hash;
+        var isFirst = (slot & ~CountMask) != hash;
+        slot = count > 1 || isFirst ? hash | Math.Min((ulong)count + 1, CountMask) : hash;
     }
 
-    /// <summary>Whether the next large body for this URL is worth holding whole.</summary>
-    public bool ExpectsLargeRepeat(BodyKey key) => SlotOf(key, out var hash) == (hash | Repeating);
-
-    private ref int SlotOf(BodyKey key, out int hash)
+    /// <summary>How often the next large body for this URL will likely have been seen, or 0 if it is not worth holding whole.</summary>
+    public int ExpectLarge(BodyKey key)
     {
-        hash = key.GetHashCode() & ~Repeating;
-        return ref _urls[(uint)(hash >>> 1) % UrlSlots];
+        var slot = SlotOf(key, out var hash);
+        return (slot & ~CountMask) == hash ? (int)(slot & CountMask) : 0;
+    }
+
+    private ref ulong SlotOf(BodyKey key, out ulong hash)
+    {
+        var url = (uint)key.GetHashCode();
+        hash = (ulong)url << 32;
+        return ref _urls[url % UrlSlots];
     }
 }

@@ -11,4 +11,7 @@ internal enum Boundary
 
     /// <summary>The trailer.</summary>
     End,
+
+    /// <summary>A sync marker, and then bytes that no decoder accepts. It stands in for a broken connection.</summary>
+    Cut,
 }

@@ -25,10 +25,21 @@ internal sealed class OutermostFilter(MiddlewareUse middleware) : IStartupFilter
         next(app);
     };
 
-    private static async Task InvokeAsync(HttpContext context, RequestDelegate next)
+    private static Task InvokeAsync(HttpContext context, RequestDelegate next)
+    {
+        var response = context.Features.GetRequiredFeature<IHttpResponseFeature>();
+        if (Bystander.TryAttach(context, response))
+        {
+            return next(context);
+        }
+
+        return RunAsync(context, response, next);
+    }
+
+    private static async Task RunAsync(HttpContext context, IHttpResponseFeature response, RequestDelegate next)
     {
         var features = context.Features;
-        var head = new ResponseHead(features.GetRequiredFeature<IHttpResponseFeature>()) { ServerBody = features.Get<IHttpResponseBodyFeature>() };
+        var head = new ResponseHead(response) { ServerBody = features.Get<IHttpResponseBodyFeature>() };
         features.Set<IHttpResponseFeature>(head);
         if (head.Server.HidesStart)
         {
@@ -41,9 +52,9 @@ internal sealed class OutermostFilter(MiddlewareUse middleware) : IStartupFilter
         }
         catch (Exception exception)
         {
-            if (head.Owner is ResponseBody body)
+            if (head.Owner is { } owner)
             {
-                await body.OnThrownAsync(exception);
+                await owner.OnThrownAsync(exception);
             }
 
             await FinishAsync(context, head);
@@ -60,9 +71,9 @@ internal sealed class OutermostFilter(MiddlewareUse middleware) : IStartupFilter
 
     private static async ValueTask FinishAsync(HttpContext context, ResponseHead head)
     {
-        if (head.Owner is ResponseBody body)
+        if (head.Owner is { } owner)
         {
-            await body.FinishAsync();
+            await owner.FinishAsync();
         }
 
         if (head.Failure is not null)

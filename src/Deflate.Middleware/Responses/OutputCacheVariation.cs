@@ -1,8 +1,6 @@
 using Deflate.Middleware.Configuration;
-using Deflate.Middleware.Head;
 using Deflate.Middleware.Policy;
 using Deflate.Shared;
-using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.OutputCaching;
 using Microsoft.Extensions.Options;
 
@@ -20,7 +18,7 @@ internal sealed class OutputCacheVariation(MiddlewareUse middleware, ResponsePol
     {
         // Placed after the middleware, the cache sees plain bytes, and one entry serves everyone.
         var http = context.HttpContext;
-        if (middleware.IsInPipeline && http.Features.Get<IHttpResponseFeature>() is not ResponseHead { Owner: not null })
+        if (middleware.IsInPipeline && !ResponseMiddleware.HasSeen(http))
         {
             var negotiator = policy.Negotiator;
             var coding = negotiator.Select(negotiator.ReadOffer(http.Request.Headers))?.Id ?? CodingNames.Identity;

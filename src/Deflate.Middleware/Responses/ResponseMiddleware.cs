@@ -6,7 +6,7 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace Deflate.Middleware.Responses;
 
-/// <summary>Puts a <see cref="ResponseBody"/> between the rest of the pipeline and the body that it finds.</summary>
+/// <summary>Puts a <see cref="ResponseBody"/> between the rest of the pipeline and the body that it finds, if a coding is possible.</summary>
 internal sealed class ResponseMiddleware
 {
     private readonly RequestDelegate _next;
@@ -21,45 +21,44 @@ internal sealed class ResponseMiddleware
         }
     }
 
+    /// <summary>Whether the request has come through this middleware, and not yet left it.</summary>
+    public static bool HasSeen(HttpContext context) =>
+        context.Features.Get<IHttpResponseFeature>() is ResponseHead { Owner: not null }
+        || context.Features.Get<IHttpsCompressionFeature>() is Bystander { HasJoined: true };
+
     public Task InvokeAsync(HttpContext context)
     {
-        // A pipeline can pass through here twice for one body.
         var response = context.Features.GetRequiredFeature<IHttpResponseFeature>();
-        return response is ResponseHead { Owner: not null } ? _next(context) : RunAsync(context, response);
-    }
-
-    /// <summary>The one place where we ask what lies beneath us.</summary>
-    private static ResponseBody CreateBody(Exchange exchange)
-    {
-        if (!exchange.IsAboveServer)
+        if (response is ResponseHead { Owner: not null })
         {
-            return new WrappedBody(exchange);
+            // A pipeline can pass through here twice for one body.
+            return _next(context);
         }
 
-        // What we know of a server holds for its own body, which is the same object as its response feature.
-        var isServersOwn = ReferenceEquals(exchange.Outlet.Body, exchange.Head.Feature);
-        return exchange.Head.Server.Delivery switch
+        var https = context.Features.Get<IHttpsCompressionFeature>();
+        if (https is Bystander bystander && bystander.TryJoin(_settings.Policy))
         {
-            Delivery.Held when isServersOwn => new HeldBody(exchange),
-            Delivery.Buffered when isServersOwn => new BufferedBody(exchange),
-            _ => new RelayedBody(exchange),
-        };
+            return _next(context);
+        }
+
+        return RunAsync(context, response, https);
     }
 
-    private async Task RunAsync(HttpContext context, IHttpResponseFeature response)
+    private async Task RunAsync(HttpContext context, IHttpResponseFeature response, IHttpsCompressionFeature? https)
     {
         var preconditions = Preconditions.Translate(context.Request, _settings.Policy);
         var features = context.Features;
-        var head = response as ResponseHead ?? new ResponseHead(response);
         var found = features.GetRequiredFeature<IHttpResponseBodyFeature>();
-        var body = CreateBody(new(context, head, new(found), _settings, preconditions.IfNoneMatch));
-        var https = features.Get<IHttpsCompressionFeature>();
+        if (response is not ResponseHead head)
+        {
+            head = new(response);
+            features.Set<IHttpResponseFeature>(head);
+        }
 
         head.Reopen();
-        head.Owner = body;
-        features.Set<IHttpResponseFeature>(head);
-        features.Set<IHttpResponseBodyFeature>(body);
-        features.Set(https ?? body);
+        head.IfNoneMatch = preconditions.IfNoneMatch;
+        var owner = head.Owner = TakeOver(context, new(found, head));
+        features.Set(https ?? owner);
         try
         {
             try
@@ -67,18 +66,18 @@ internal sealed class ResponseMiddleware
                 var app = _next(context);
                 if (!app.IsCompleted)
                 {
-                    (body as HeldBody)?.OnAppWaiting();
+                    owner.OnAppWaiting();
                 }
 
                 await app;
             }
             catch (Exception exception)
             {
-                await body.OnThrownAsync(exception);
+                await owner.OnThrownAsync(exception);
                 throw;
             }
 
-            await body.OnReturnedAsync();
+            await owner.OnReturnedAsync();
         }
         finally
         {
@@ -87,7 +86,9 @@ internal sealed class ResponseMiddleware
             {
                 features.Set(response);
                 features.Set(found);
-                features.Set(https);
+
+                // Lambda's collection ignores a null that is given to Set.
+                features[typeof(IHttpsCompressionFeature)] = https;
             }
 
             if (head is { Failure: not null, ServerBody: null })
@@ -96,5 +97,17 @@ internal sealed class ResponseMiddleware
                 context.Abort();
             }
         }
+    }
+
+    private IBodyOwner TakeOver(HttpContext context, Outlet outlet)
+    {
+        if (outlet.Kind == OutletKind.Buffer)
+        {
+            return new BufferedResponse(context, outlet, _settings);
+        }
+
+        var body = new ResponseBody(context, outlet, _settings);
+        context.Features.Set<IHttpResponseBodyFeature>(body);
+        return body;
     }
 }

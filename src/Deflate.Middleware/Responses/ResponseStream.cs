@@ -18,13 +18,13 @@ internal sealed class ResponseStream(ResponseBody body) : WriteOnlyStream
 
     private void Block(BodyCall call, ReadOnlySpan<byte> data)
     {
-        using var turn = body.Head.EnterOutlet();
+        using var turn = body.Outlet.Head.EnterOutlet();
         if (body.Context.Features.Get<IHttpBodyControlFeature>() is { AllowSynchronousIO: false })
         {
             RefuseBlocking();
         }
 
-        if (body.Stage != Stage.Plain || body.UnflushedBytes > 0)
+        if (!body.IsPlain || body.UnflushedBytes > 0)
         {
             using var copy = MemoryPool<byte>.Shared.Rent(data.Length);
             data.CopyTo(copy.Memory.Span);
@@ -42,13 +42,17 @@ internal sealed class ResponseStream(ResponseBody body) : WriteOnlyStream
 
     private void RefuseBlocking()
     {
-        if (body.Head.IsHeld)
+        if (body.Outlet.Head.IsHeld)
         {
             throw new InvalidOperationException("Synchronous operations are disallowed. Call WriteAsync or set AllowSynchronousIO to true instead.");
         }
 
         // The rule is the server's, and a wrapper that buffers has none. So the outlet is asked.
-        body.GiveWay();
+        if (body.IsOpen)
+        {
+            body.GiveWay();
+        }
+
         body.Outlet.Body.Stream.Write([]);
     }
 }

@@ -5,7 +5,7 @@ namespace Deflate.Middleware.Servers;
 /// <summary>HTTP.sys, which itself aborts a request that throws after its headers have gone.</summary>
 internal sealed class HttpSys : Server
 {
-    public override Delivery Delivery => Delivery.Held;
+    public override OutletKind Kind => OutletKind.Held;
 
     public override bool StartsBeforeCallbacks => true;
 

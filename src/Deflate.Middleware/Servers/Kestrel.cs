@@ -5,7 +5,7 @@ namespace Deflate.Middleware.Servers;
 
 internal sealed class Kestrel : Server
 {
-    public override Delivery Delivery => Delivery.Held;
+    public override OutletKind Kind => OutletKind.Held;
 
     public override bool RefusesOverrun => true;
 

@@ -3,9 +3,11 @@ namespace Deflate.Middleware.Servers;
 /// <summary>AWS Lambda's adapter. Its streaming host puts in a body feature of its own, and so is relayed to.</summary>
 internal sealed class Lambda : Server
 {
-    public override Delivery Delivery => Delivery.Buffered;
+    public override OutletKind Kind => OutletKind.Buffer;
 
     public override bool HidesStart => true;
+
+    public override bool CanBreakOff => false;
 
     public override bool RunsCallbacksInOrder => true;
 

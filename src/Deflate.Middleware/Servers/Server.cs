@@ -7,7 +7,7 @@ namespace Deflate.Middleware.Servers;
 internal class Server
 {
     /// <summary>How a response gets to the server when no wrapper lies between.</summary>
-    public virtual Delivery Delivery => Delivery.Relayed;
+    public virtual OutletKind Kind => OutletKind.Relayed;
 
     /// <summary>Whether a write beyond the declared length throws, even before the start.</summary>
     public virtual bool RefusesOverrun => false;
@@ -23,6 +23,9 @@ internal class Server
 
     /// <summary>Whether a body in deflate-dict reaches the client unharmed.</summary>
     public virtual bool CarriesDictionaries => true;
+
+    /// <summary>Whether an exception or an abort shows the client that a body is cut short.</summary>
+    public virtual bool CanBreakOff => true;
 
     /// <summary>Whether the client could take a body that an exception cut short for a whole one, unless the request is aborted.</summary>
     public virtual bool NeedsAbortToBreakOff(HttpRequest request) => true;

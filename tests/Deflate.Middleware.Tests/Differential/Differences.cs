@@ -18,7 +18,8 @@ namespace Deflate.Middleware.Tests.Differential;
 /// </list>
 /// On other servers, the app's mistakes get Kestrel's answer: a cancelled token, a wrong length, a status that is
 /// set after the start, a callback that throws.
-/// On Lambda's streaming host the body cannot seek before the start.
+/// On Lambda's streaming host the body cannot seek before the start, and callbacks run at the first write, as on Kestrel.
+/// Where no coding is accepted, the app sees our Vary once the response has started.
 /// </summary>
 internal static partial class Differences
 {
@@ -47,6 +48,12 @@ internal static partial class Differences
         if (!logs[0].SequenceEqual(logs[1]))
         {
             return "the app's view";
+        }
+
+        // Lambda's streaming host cannot break off, so there a body that was cut short must fail in its decoder.
+        if (bare.Threw && bare.Scenario.Server == Transport.LambdaStreaming && actual.Status < 0)
+        {
+            actual = actual with { Status = -actual.Status, IsWhole = false };
         }
 
         if (actual.Status < 0 && !bare.IsAborted)
@@ -80,9 +87,11 @@ internal static partial class Differences
 
     public static string Describe(Dictionary<string, string> headers) => string.Join("; ", headers
         .Where(header => !OfTheCoding.Concat(OfTheMoment).Contains(header.Key, StringComparer.OrdinalIgnoreCase))
-        .Select(header => $"{header.Key.ToUpperInvariant()}={OurAdditions().Replace(header.Value, "")}")
+        .Select(header => $"{header.Key.ToUpperInvariant()}={WithoutOurAdditions(header.Value)}")
         .Where(header => header != "VARY=")
         .Order());
+
+    public static string WithoutOurAdditions(string header) => OurAdditions().Replace(header, "");
 
     /// <summary>
     /// What follows a lost connection is a race on the bare server too. And how much of a string fits before it overruns

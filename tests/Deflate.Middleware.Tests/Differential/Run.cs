@@ -48,7 +48,14 @@ internal sealed class Run(Scenario scenario, int index)
     {
         // An empty response gets a length of 0 from the server.
         var headers = response.Headers.Where(header => withHeaders && !AddedByServer.Contains(header.Key) && (header.Key, header.Value.ToString()) != ("Content-Length", "0"));
-        Note($"{what}: {response.StatusCode} started={response.HasStarted} {string.Join("; ", headers.Select(header => $"{header.Key}={header.Value}").Order())}");
+        var lines = headers.Select(header => $"{header.Key}={header.Value}");
+        if (scenario.AcceptEncoding is null && response.HasStarted)
+        {
+            // See Differences: where no coding is accepted, the app finds our Vary among the headers that have gone out.
+            lines = lines.Select(Differences.WithoutOurAdditions).Where(line => line != "Vary=");
+        }
+
+        Note($"{what}: {response.StatusCode} started={response.HasStarted} {string.Join("; ", lines.Order())}");
     }
 
     /// <summary>A response as the client got it. The status is 0 if no headers came.</summary>

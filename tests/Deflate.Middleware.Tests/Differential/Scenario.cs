@@ -49,6 +49,17 @@ internal sealed class Scenario
             (Before, After) = (Array.FindAll(Before, other => other != Neighbour.Footer), Array.FindAll(After, other => other != Neighbour.Footer));
         }
 
+        if (server == Transport.LambdaStreaming)
+        {
+            // See Differences: a write to the stream runs the callbacks, where that host would wait for a start. A wrapper writes to the stream.
+            var usesStream = After.Any(IsWrapper) || Steps.Any(step => step.Act is Act.WriteStream or Act.WriteBlocking or Act.FlushStream);
+            if (usesStream && !IsAboveWrapper)
+            {
+                Steps = Array.FindAll(Steps, step => step.Act is not (Act.OnStarting or Act.OnStartingThrows));
+                (Before, After) = (Array.FindAll(Before, other => other != Neighbour.CookieSetter), Array.FindAll(After, other => other != Neighbour.CookieSetter));
+            }
+        }
+
         var length = Steps.Where(step => step.Writes && !step.IsCanceled).Sum(step => step.Size);
         DeclaredLength = random.Next(12) switch { < 3 => length, 3 => Math.Max(length + random.GetItems([-1, 1, -500], 1)[0], 0), _ => null };
 

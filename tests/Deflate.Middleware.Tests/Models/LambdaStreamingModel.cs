@@ -7,6 +7,7 @@ namespace Amazon.Lambda.AspNetCoreServer.Internal;
 /// <summary>
 /// Lambda's streaming host: the default host's response feature, which never says that it has started, and a body
 /// feature of its own. That one's stream is a buffer until the start, and its writer keeps the stream that it first sees.
+/// After an exception the host only logs it, and ends the body as usual.
 /// </summary>
 internal sealed class LambdaStreamingModel(Wire wire) : LambdaModel(wire)
 {
@@ -20,15 +21,14 @@ internal sealed class LambdaStreamingModel(Wire wire) : LambdaModel(wire)
 
     protected override async Task RunAsync(Func<Task> app)
     {
-        if (await Record.ExceptionAsync(app) is null && await Record.ExceptionAsync(StreamingBody.CompleteAsync) is null)
+        if (await Record.ExceptionAsync(app) is null)
         {
-            Wire.End();
+            await Record.ExceptionAsync(StreamingBody.CompleteAsync);
         }
 
         if (Wire.HasHeaders)
         {
-            // A body that has ended stays whole.
-            Wire.Reset();
+            Wire.End();
         }
         else
         {

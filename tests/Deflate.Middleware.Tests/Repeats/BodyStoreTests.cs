@@ -18,7 +18,7 @@ public sealed class BodyStoreTests
             foreach (var body in store.Find(Key(random.Next(60))))
             {
                 body.Hit(now, Improvement.Brotli);
-                store.Replace(body, new(new byte[50], EngineCoding.Gzip.At(12)));
+                store.TryReplace(body, new(new byte[50], EngineCoding.Gzip.At(12)), now);
                 store.TryAddBrotli(body, new(new byte[random.Next(3000)], CodingLevel.Brotli(11)), now);
             }
 

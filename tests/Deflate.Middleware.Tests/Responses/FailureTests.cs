@@ -21,10 +21,10 @@ public sealed class FailureTests
 
     [Theory]
     [InlineData(true, "gzip")]
-    [InlineData(true, null)]
+    [InlineData(true, "identity")]
     [InlineData(false, "gzip")]
-    [InlineData(false, null)]
-    public async Task Throw_AfterUnflushedWrite_ErrorPageStandsAlone(bool handlerOutside, string? accept)
+    [InlineData(false, "identity")]
+    public async Task Throw_AfterUnflushedWrite_ErrorPageStandsAlone(bool handlerOutside, string accept)
     {
         await using var app = await TestApp.RunAsync(
             context =>

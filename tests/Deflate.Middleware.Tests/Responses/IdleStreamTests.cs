@@ -1,5 +1,5 @@
 using System.Buffers;
-using System.Threading.Channels;
+using System.Diagnostics;
 using Deflate.Middleware.Responses;
 
 namespace Deflate.Middleware.Tests.Responses;
@@ -34,32 +34,23 @@ public sealed class IdleStreamTests
     }
 
     [Fact]
-    public async Task Clock_NoFlushForASecond_IsIdleOnce()
+    public void Schedule_NoFlushForASecond_IsIdleOnce()
     {
-        var owner = new Owner();
-        var clock = FlushClock.Rent(TimeSpan.FromMilliseconds(10), owner);
-        var watch = System.Diagnostics.Stopwatch.StartNew();
-        Assert.False(clock.OnFlushed(isCrowded: false));
+        var (schedule, second) = (new FlushSchedule(TimeSpan.FromMilliseconds(10)), Stopwatch.Frequency);
+        schedule.OnFlushed(now: 1, isCrowded: false);
 
-        while (!clock.TakeIdle())
-        {
-            clock.Arm();
-            await owner.Calls.Reader.ReadAsync().AsTask().WaitAsync(TestApp.Patience);
-            clock.OnFired();
-        }
-
-        Assert.True(watch.ElapsedMilliseconds >= 1000);
-        Assert.False(clock.TakeIdle());
-        clock.Return();
+        Assert.Equal(1 + second, schedule.Next);
+        Assert.False(schedule.TryTakeIdle(second));
+        Assert.True(schedule.TryTakeIdle(1 + second));
+        Assert.False(schedule.TryTakeIdle(2 + second));
     }
 
     [Fact]
-    public void Clock_StreamOpensInACrowd_IsIdleAtOnce() => Assert.True(FlushClock.Rent(TimeSpan.Zero, new Owner()).OnFlushed(isCrowded: true));
-
-    private sealed class Owner : FlushClock.IOwner
+    public void Schedule_StreamOpensInACrowd_IsIdleAtOnce()
     {
-        public Channel<bool> Calls { get; } = Channel.CreateUnbounded<bool>();
+        var schedule = new FlushSchedule(TimeSpan.Zero);
+        schedule.OnFlushed(now: 1, isCrowded: true);
 
-        public void OnTimer() => Calls.Writer.TryWrite(true);
+        Assert.True(schedule.TryTakeIdle(now: 1));
     }
 }

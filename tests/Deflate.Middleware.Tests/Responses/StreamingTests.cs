@@ -1,7 +1,9 @@
 using System.Buffers;
 using System.Threading.Channels;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.HttpLogging;
 using Microsoft.AspNetCore.ResponseCompression;
+using Microsoft.Extensions.Logging;
 
 namespace Deflate.Middleware.Tests.Responses;
 
@@ -190,6 +192,51 @@ public sealed class StreamingTests
         Assert.Equal(noise, (await Reply.ReadAsync(response)).Body);
     }
 
+    [Theory]
+    [InlineData("application/x-ndjson")]
+    [InlineData("application/jsonl")]
+    [InlineData("application/json")]
+    [InlineData("text/plain")]
+    public async Task JsonLines_BeneathHttpLogging_AreCompressed(string type)
+    {
+        await using var app = await TestApp.RunAsync(
+            async context =>
+            {
+                context.Response.ContentType = type;
+                for (var i = 0; i < 100; i++)
+                {
+                    await System.Text.Json.JsonSerializer.SerializeAsync(context.Response.BodyWriter, new[] { i });
+                    context.Response.BodyWriter.Write("\n"u8);
+                }
+            },
+            new()
+            {
+                Services = services => services.AddHttpLogging(options => options.LoggingFields = HttpLoggingFields.Response),
+                Pipeline = web => web.UseHttpLogging().UseDeflateCompression(),
+            });
+
+        (await app.GetAsync()).AssertOk("gzip", string.Concat(Enumerable.Range(0, 100).Select(i => $"[{i}]\n")));
+    }
+
+    [Fact]
+    public async Task Timer_FailsWhileTheAppWaits_FailsThatResponseAlone()
+    {
+        var provider = new FailingProvider();
+        await using var app = await TestApp.RunAsync(
+            async context =>
+            {
+                await Sample.Send(Sample.Page)(context);
+                await provider.Failed.WaitAsync();
+                await context.Response.WriteAsync("more");
+            },
+            Setup.Prompt() with { Options = o => o.AddProvider(provider) });
+
+        await Assert.ThrowsAsync<HttpRequestException>(() => app.GetAsync(accept: provider.EncodingName));
+
+        Assert.Contains(app.Log.At(LogLevel.Warning), message => message.Contains("was aborted"));
+        (await app.GetAsync()).AssertOk("gzip", Sample.Page + "more");
+    }
+
     private static async Task WriteAtRandomAsync(HttpResponse response, ReadOnlyMemory<byte> rest, Random random)
     {
         response.ContentType = "text/plain";
@@ -217,6 +264,24 @@ public sealed class StreamingTests
                     await Task.Yield();
                     break;
             }
+        }
+    }
+
+    /// <summary>Its stream fails at the first flush.</summary>
+    private sealed class FailingProvider : MemoryStream, ICompressionProvider
+    {
+        public TaskCompletionSource Failed { get; } = Sample.Signal();
+
+        public string EncodingName => "failing";
+
+        public bool SupportsFlush => true;
+
+        public Stream CreateStream(Stream outputStream) => this;
+
+        public override void Flush()
+        {
+            Failed.TrySetResult();
+            throw new FormatException("The encoder failed.");
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Reflection;
+using Deflate.Middleware.Head;
 using Deflate.Middleware.Responses;
 using Deflate.Middleware.Servers;
 using Microsoft.AspNetCore.Http.Features;
@@ -22,18 +23,23 @@ public sealed class RecognitionTests
     }
 
     [Theory]
-    [InlineData(Transport.Http1, nameof(HeldBody))]
-    [InlineData(Transport.Http2, nameof(HeldBody))]
-    [InlineData(Transport.TestServer, nameof(HeldBody))]
-    [InlineData(Transport.Iis, nameof(HeldBody))]
-    [InlineData(Transport.HttpSys, nameof(HeldBody))]
-    [InlineData(Transport.Lambda, nameof(BufferedBody))]
-    [InlineData(Transport.LambdaStreaming, nameof(RelayedBody))]
-    [InlineData(Transport.UnknownServer, nameof(RelayedBody))]
-    public async Task Request_OnEachServer_GetsItsKindOfBody(Transport transport, string kind)
+    [InlineData(Transport.Http1, nameof(OutletKind.Held))]
+    [InlineData(Transport.Http2, nameof(OutletKind.Held))]
+    [InlineData(Transport.TestServer, nameof(OutletKind.Held))]
+    [InlineData(Transport.Iis, nameof(OutletKind.Held))]
+    [InlineData(Transport.HttpSys, nameof(OutletKind.Held))]
+    [InlineData(Transport.Lambda, nameof(BufferedResponse))]
+    [InlineData(Transport.LambdaStreaming, nameof(OutletKind.Relayed))]
+    [InlineData(Transport.UnknownServer, nameof(OutletKind.Relayed))]
+    public async Task Request_OnEachServer_FindsItsKindOfOutlet(Transport transport, string kind)
     {
         await using var app = await TestApp.RunAsync(
-            context => context.Response.WriteAsync(context.Features.Get<IHttpResponseBodyFeature>()!.GetType().Name), new(transport));
+            context =>
+            {
+                var owner = ((ResponseHead)context.Features.Get<IHttpResponseFeature>()!).Owner!;
+                return context.Response.WriteAsync(owner is ResponseBody body ? $"{body.Outlet.Kind}" : owner.GetType().Name);
+            },
+            new(transport));
 
         Assert.Equal(kind, (await app.GetAsync()).Text);
     }

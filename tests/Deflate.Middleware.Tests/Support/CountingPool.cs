@@ -9,6 +9,8 @@ internal sealed class CountingPool : ArrayPool<byte>
     private readonly ConcurrentDictionary<byte[], bool> _rented = new();
     private int _strayReturns;
 
+    public long RentedBytes => _rented.Keys.Sum(array => (long)array.Length);
+
     public override byte[] Rent(int minimumLength)
     {
         var array = new byte[minimumLength];

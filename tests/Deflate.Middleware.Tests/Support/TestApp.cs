@@ -37,6 +37,9 @@ internal sealed class TestApp : IAsyncDisposable
 
     public SetLevel Load => (SetLevel)Services.GetRequiredService<ILevelSource>();
 
+    /// <summary>What the responses in progress have taken from the pool.</summary>
+    public long RentedBytes => _pool.RentedBytes;
+
     public LogRecorder Log { get; }
 
     public MetricRecorder Metrics { get; }

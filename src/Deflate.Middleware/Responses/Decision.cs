@@ -1,0 +1,75 @@
+using Deflate.Middleware.Diagnostics;
+using Deflate.Middleware.Policy;
+using Deflate.Middleware.Servers;
+using Microsoft.AspNetCore.Http;
+
+namespace Deflate.Middleware.Responses;
+
+/// <summary>What a response's final headers say: that it stays plain, and why, or that its body will tell.</summary>
+/// <param name="Skip">Why it stays plain, or null.</param>
+/// <param name="Plan">Null if we change none of its headers, as for an image. Such a response then costs next to nothing.</param>
+internal readonly record struct Decision(SkipReason? Skip, ResponsePlan? Plan)
+{
+    /// <param name="context">The request.</param>
+    /// <param name="outlet">What lies beneath us.</param>
+    /// <param name="policy">The options.</param>
+    /// <param name="isEmpty">Whether the app has ended the response without writing.</param>
+    public static Decision For(HttpContext context, Outlet outlet, ResponsePolicy policy, bool isEmpty)
+    {
+        var head = outlet.Head;
+        var response = new AppResponse(head.StatusCode, head.ServerHeaders, head.IfNoneMatch)
+        {
+            IsEmpty = isEmpty,
+            HasPendingCallbacks = head.HasCallbacks,
+            IsOutOfReach = head.IsCommitted || head.HeadersAreReplaced || outlet.HoldsBytes,
+            CodingFollowedUnbuffering = head.CodingFollowedUnbuffering,
+            RulesOutDictionary = !head.Server.CarriesDictionaries,
+        };
+
+        // A 304 must agree with the 200 that had its tag, so a plan keeps track of both.
+        var skip = ResourceRules.Check(response, context.Request.Method, context.GetEndpoint()?.Metadata, policy);
+        if (skip is not null && !response.IsNotModified && !head.HasStrongTag)
+        {
+            return new(skip, Plan: null);
+        }
+
+        var plan = new ResponsePlan(context, response, policy);
+        return new(plan.Skip, plan);
+    }
+
+    /// <summary>Acts on the decision. Returns the sink for a body that may be compressed, or null if it is left to the outlet.</summary>
+    /// <param name="context">The request.</param>
+    /// <param name="outlet">What lies beneath us.</param>
+    /// <param name="settings">What all responses share.</param>
+    /// <param name="length">The bytes of the body that are known so far.</param>
+    /// <param name="isLast">Whether the body ends with them.</param>
+    public WholeSink? Begin(HttpContext context, Outlet outlet, ResponseSettings settings, long length, bool isLast)
+    {
+        var head = outlet.Head;
+        if (Plan is null)
+        {
+            settings.Policy.Telemetry.Skipped(Skip!, context.Request.Path, head.ServerHeaders.ContentType);
+            return null;
+        }
+
+        // A callback that has yet to run may set a cookie.
+        var recall = head.HasCallbacks ? null : settings.Memory.Recall(context, Plan, isAboveServer: outlet.Kind != OutletKind.Wrapper);
+        if (isLast && length == 0)
+        {
+            Plan.SendWithoutBody(recall?.Likely);
+            head.Apply(Plan);
+            return null;
+        }
+
+        if (Skip is not null)
+        {
+            Plan.SendPlain(Skip);
+            head.Apply(Plan);
+            return null;
+        }
+
+        // A wrong length is left to the server, which refuses it without starting.
+        var endsShort = isLast && !Plan.IsHead && length < Plan.DeclaredLength;
+        return endsShort || length > Plan.DeclaredLength ? null : new(outlet, Plan, recall, settings);
+    }
+}
