@@ -3,6 +3,7 @@ using System.Diagnostics;
 namespace Deflate.HttpBenchmark.Templates;
 
 /// <summary>One of the SDK's templates with individual accounts, as <c>dotnet new</c> writes it, plus the benchmark's two calls.</summary>
+/// <remarks>Deflate.PageLoads compiles this file too, with a <see cref="ServerHooks"/> of its own.</remarks>
 /// <param name="Title">For the tables.</param>
 /// <param name="Name">The template's short name.</param>
 /// <param name="NextMiddleware">The call in its Program.cs that compression goes before.</param>
@@ -16,12 +17,16 @@ internal sealed record Template(string Title, string Name, string NextMiddleware
     public static readonly Template Blazor =
         new("Blazor", "blazor", "app.UseAntiforgery();", "/Account/Register", ["/", "/counter", "/auth", "/Account/Manage"]);
 
-    private static readonly string[] Libraries = ["Deflate.HttpBenchmark.dll", "Deflate.Middleware.dll", "Deflate.Engine.dll", "System.IO.Hashing.dll"];
+    private static readonly string Benchmark = typeof(ServerHooks).Assembly.GetName().Name!;
+    private static readonly string[] Libraries = [$"{Benchmark}.dll", "Deflate.Middleware.dll", "Deflate.Engine.dll", "System.IO.Hashing.dll"];
+
+    /// <summary>Whether the build compresses the static assets, as it does by default. That is slow, and only a browser fetches them.</summary>
+    public bool CompressesAssets { get; init; }
 
     /// <summary>Builds the app, unless this SDK has already, and gives it today's libraries. Returns the path of its program.</summary>
     public string Prepare(string artifacts)
     {
-        var folder = Path.Combine(artifacts, "templates", Dotnet(Path.GetTempPath(), "--version").Trim(), Name);
+        var folder = Path.Combine(artifacts, "templates", Dotnet(Path.GetTempPath(), "--version").Trim(), Benchmark, Name);
         var program = Path.Combine(folder, "Site.dll");
         if (!File.Exists(program))
         {
@@ -64,7 +69,7 @@ internal sealed record Template(string Title, string Name, string NextMiddleware
 
             var references = Libraries.Select(library => $"<Reference Include=\"{Path.Combine(AppContext.BaseDirectory, library)}\" />");
             Edit(Path.Combine(source, "Site.csproj"), "</Project>", $"<ItemGroup>{string.Concat(references)}</ItemGroup></Project>");
-            Dotnet(source, "publish", "--output", output, "--use-current-runtime", "--disable-build-servers", "-p:CompressionEnabled=false", "-p:RunAnalyzers=false");
+            Dotnet(source, "publish", "--output", output, "--use-current-runtime", "--disable-build-servers", $"-p:CompressionEnabled={CompressesAssets}", "-p:RunAnalyzers=false");
         }
         finally
         {
