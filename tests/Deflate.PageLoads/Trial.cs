@@ -15,6 +15,9 @@ internal sealed class Trial(ISite site, Topology topology, Machine machine, Brow
     private static readonly TimeSpan IdleWindow = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan MaxRest = TimeSpan.FromSeconds(40);
 
+    // The other servers' start makes the core busy, and Deflate's level needs two quiet seconds to come back from that.
+    private static readonly TimeSpan AfterStart = TimeSpan.FromSeconds(3);
+
     private readonly List<Deployment> _deployments = [];
 
     /// <summary>Starts the servers, lets a few visitors come, and waits for the work that they set off.</summary>
@@ -25,12 +28,8 @@ internal sealed class Trial(ISite site, Topology topology, Machine machine, Brow
             _deployments.Add(await Deployment.StartAsync(site.Program, contender, isProxied: topology == Topology.Nginx, machine));
         }
 
+        await Task.Delay(AfterStart);
         var before = ReadCpu();
-        foreach (var deployment in _deployments)
-        {
-            await site.OpenAsync(browser, deployment);
-        }
-
         await SendVisitorsAsync(EarlyVisitors);
         var endedIdle = await RestAsync();
         return new(site, topology, ReadCpu().ToDictionary(entry => entry.Key, entry => entry.Value - before[entry.Key]), endedIdle);
@@ -56,7 +55,7 @@ internal sealed class Trial(ISite site, Topology topology, Machine machine, Brow
         {
             foreach (var deployment in _deployments)
             {
-                await using var visitor = new Visitor(await browser.NewProfileAsync(), deployment);
+                await using var visitor = await Visitor.CreateAsync(browser, deployment);
                 loads.AddRange(await site.VisitAsync(visitor));
             }
         }

@@ -15,6 +15,7 @@ internal sealed class Browser(IPlaywright playwright, IBrowser chromium) : IAsyn
             ExecutablePath = Machine.Find("chromium"),
             Args =
             [
+                "--disable-gpu",
                 "--no-proxy-server",
                 $"--host-resolver-rules=MAP *.{Deployment.Domain} 127.0.0.1, MAP * ~NOTFOUND",
 
@@ -25,8 +26,8 @@ internal sealed class Browser(IPlaywright playwright, IBrowser chromium) : IAsyn
         return new(playwright, chromium);
     }
 
-    /// <summary>A profile with an empty cache, and no cookies or connections.</summary>
-    public Task<IBrowserContext> NewProfileAsync() => chromium.NewContextAsync();
+    /// <summary>A tab in a new profile, with an empty cache and no cookies or connections. It is small, so that painting takes little time.</summary>
+    public Task<IPage> NewProfileAsync() => chromium.NewPageAsync(new() { ViewportSize = new() { Width = 400, Height = 300 } });
 
     public async ValueTask DisposeAsync()
     {

@@ -3,22 +3,27 @@ using Microsoft.Playwright;
 namespace Deflate.PageLoads.Browsing;
 
 /// <summary>One person's browser profile, which keeps its cache and cookies from one visit to the next.</summary>
-internal sealed class Visitor(IBrowserContext profile, Deployment deployment) : IAsyncDisposable
+internal sealed class Visitor(IPage tab, NetworkLog log, Deployment deployment) : IAsyncDisposable
 {
-    public Task AddCookiesAsync(IEnumerable<Cookie> cookies) => profile.AddCookiesAsync(cookies);
+    public static async Task<Visitor> CreateAsync(Browser browser, Deployment deployment)
+    {
+        var tab = await browser.NewProfileAsync();
+        return new(tab, await NetworkLog.StartAsync(tab), deployment);
+    }
 
-    /// <summary>Loads the home page in a new tab.</summary>
+    public Task AddCookiesAsync(IEnumerable<Cookie> cookies) => tab.Context.AddCookiesAsync(cookies);
+
+    /// <summary>Goes from a blank page to the home page.</summary>
     /// <param name="visit">How to get there.</param>
     /// <param name="proof">Selects something that the page shows only if all went well.</param>
     public async Task<PageLoad> LoadAsync(Visit visit, string proof)
     {
         var home = $"{deployment.AppOrigin}/";
-        var tab = await profile.NewPageAsync();
-        var log = await NetworkLog.StartAsync(tab);
+        await tab.GotoAsync("about:blank");
         var before = deployment.Server.ReadCpu();
         if (visit == Visit.FromAnotherSite)
         {
-            // A blank tab belongs to no site, so Chromium marks its requests as cross-site.
+            // A blank page belongs to no site, so Chromium marks its requests as cross-site.
             await tab.EvaluateAsync("url => { setTimeout(() => location = url); }", home);
             await tab.WaitForURLAsync(home);
         }
@@ -30,9 +35,8 @@ internal sealed class Visitor(IBrowserContext profile, Deployment deployment) : 
         await tab.Locator(proof).First.WaitForAsync(new() { State = WaitForSelectorState.Attached });
         var transfers = await log.TakeAsync();
         var cpu = deployment.Server.ReadCpu() - before;
-        await tab.CloseAsync();
         return new(deployment.Server.Contender, visit, transfers, cpu);
     }
 
-    public ValueTask DisposeAsync() => profile.DisposeAsync();
+    public ValueTask DisposeAsync() => tab.Context.DisposeAsync();
 }

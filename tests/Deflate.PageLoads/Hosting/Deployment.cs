@@ -10,11 +10,7 @@ internal sealed class Deployment(Server server, Nginx? proxy) : IDisposable
 
     public Server Server => server;
 
-    public string AppOrigin => $"https://{AppHost}:{Port}";
-
-    public string ApiOrigin => $"https://{ApiHost}:{Port}";
-
-    private int Port => proxy?.Port ?? server.Port;
+    public string AppOrigin => $"https://{AppHost}:{proxy?.Port ?? server.Port}";
 
     public static async Task<Deployment> StartAsync(AppProgram program, Contender contender, bool isProxied, Machine machine)
     {

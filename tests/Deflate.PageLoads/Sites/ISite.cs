@@ -12,9 +12,6 @@ internal interface ISite
     /// <summary>Runs once, before any trial.</summary>
     Task PrepareAsync(Machine machine, Browser browser) => Task.CompletedTask;
 
-    /// <summary>Makes a new deployment's very first requests, before any visitor.</summary>
-    Task OpenAsync(Browser browser, Deployment deployment) => Task.CompletedTask;
-
     /// <summary>Makes all of one visitor's visits.</summary>
     Task<PageLoad[]> VisitAsync(Visitor visitor);
 }

@@ -28,8 +28,8 @@ internal sealed class TemplateSite : ISite
     public async Task PrepareAsync(Machine machine, Browser browser)
     {
         using var deployment = await Deployment.StartAsync(Program, Contender.Stock10, isProxied: false, machine);
-        await using var profile = await browser.NewProfileAsync();
-        var tab = await profile.NewPageAsync();
+        var tab = await browser.NewProfileAsync();
+        await using var profile = tab.Context;
         var password = $"Aa1!{Guid.NewGuid()}";
         await tab.GotoAsync(deployment.AppOrigin + _template.RegisterPath);
         await tab.FillAsync("[name='Input.Email']", _email);
