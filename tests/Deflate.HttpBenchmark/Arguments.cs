@@ -5,14 +5,19 @@ internal sealed record Arguments(List<string> Cases)
     public const string Usage = """
         run.sh [--against COMMIT] [OPTION ...] [CASE ...]
 
-        Cases; all of them by default, in about 7 minutes:
+        Cases; all of them by default, in about 10 minutes:
           unique-web unique-small                   a saturated server that sends those files in turn, never the same twice
           unique-json                               the same for 4 KB of JSON
           repeated-json repeated-120 repeated-400   4 KB of JSON, or 120 or 400 KB of HTML, sent again and again
+          tiny image                                pipelined requests for what is never compressed, beside the bare server
+          level-3                                   pipelined requests for 4 KB of JSON that never repeats, beside stock gzip
+          start                                     start-up time beyond the bare server's
           idle-web                                  bytes of each web file from a server with nothing else to do
           cold                                      time of the first compressed response, a second after the start
           razor blazor                              logged-in pages of the SDK's templates, which the first run generates and builds
           streams                                   resident memory of an idle stream
+          stalled stalled-changed                   memory for a reader that stops: of a new body, or a remembered one with a new end
+          unflushed                                 memory for 270 MB written to BodyWriter without a flush
           dictionary                                bytes of small messages with a trained dictionary
           writes                                    bytes for a page written in 400 short WriteAsync calls
 
@@ -25,7 +30,7 @@ internal sealed record Arguments(List<string> Cases)
           --json FILE        the JSON body, in place of generated order records
           --messages FOLDER  .ndjson files for the dictionary case, each with one kind of message
           --rounds N         rounds of each race; 7 by default
-          --quick            3 rounds, and fewer streams
+          --quick            3 rounds, and fewer streams and readers
         """;
 
     public string? Files { get; private init; }
@@ -63,6 +68,9 @@ internal sealed record Arguments(List<string> Cases)
             return [Contender.Ours, .. on11, .. Levels.Select(Contender.AtLevel), .. baselines, .. HasStock ? Contender.Stock : []];
         }
     }
+
+    /// <summary>Deflate, and the baseline if there is one.</summary>
+    public Contender[] Builds => Baseline is null ? [Contender.Ours] : [Contender.Ours, Contender.Baseline];
 
     private int[] Levels { get; init; } = [];
 

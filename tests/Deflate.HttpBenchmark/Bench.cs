@@ -36,29 +36,16 @@ internal sealed class Bench : IDisposable
 
     public static string Method =>
         $"Lower is better throughout. Each server has one core, and wrk has another, with {Connections} connections on loopback. "
-        + "Tiered compilation is off, except for the first response. A share of CPU or time is the median of those within interleaved rounds, with its quartiles. "
+        + "Tiered compilation is off, except for the first response, the start-up and pipelined requests. A share of CPU or time is the median of those within interleaved rounds, with its quartiles. "
         + "Allocation can be below that of no compression, since Kestrel needs more buffers for a long plain body. "
         + $"Servers run on .NET {Environment.Version} unless their name says 11.";
 
     public List<ServerProcess> Servers { get; }
 
-    /// <summary>Starts a server that is not among <see cref="Servers"/>.</summary>
-    /// <param name="contender">What to serve with.</param>
-    /// <param name="isTiered">Whether to compile as an app normally does. The code then keeps changing for ten seconds or more of load.</param>
-    public ServerProcess Start(Contender contender, bool isTiered)
+    /// <summary>Measures each server in each round. Each round starts with another server.</summary>
+    public static async Task<Dictionary<Contender, List<Cost>>> TakeTurnsAsync(List<ServerProcess> racers, int rounds, Func<ServerProcess, Task<Cost>> measure)
     {
-        var program = contender.IsBaseline ? Path.Combine(_baseline!.FullName, Path.GetFileName(_program)) : _program;
-        string[] dotnet = contender.Runtime == 11
-            ? [Path.Combine(_arguments.Net11 ?? throw new ArgumentException("Use run.sh, which finds .NET 11."), "dotnet"), "--roll-forward", "LatestMajor"]
-            : ["dotnet"];
-        return new ServerProcess(contender, [.. dotnet, program], isTiered);
-    }
-
-    /// <summary>What a response costs each contender in each round. Each round starts with another contender.</summary>
-    public async Task<Dictionary<Contender, List<Cost>>> RaceAsync(int rounds, Func<ServerProcess, Task<Cost>> measure)
-    {
-        var racers = Servers.FindAll(server => server.Contender != Contender.Plain);
-        var costs = Servers.ToDictionary(server => server.Contender, _ => new List<Cost>());
+        var costs = racers.ToDictionary(server => server.Contender, _ => new List<Cost>());
         for (var round = 0; round < rounds; round++)
         {
             for (var i = 0; i < racers.Count; i++)
@@ -68,10 +55,32 @@ internal sealed class Bench : IDisposable
             }
         }
 
+        return costs;
+    }
+
+    /// <summary>Starts a server that is not among <see cref="Servers"/>.</summary>
+    /// <param name="contender">What to serve with.</param>
+    /// <param name="isTiered">Whether to compile as an app normally does. The code then keeps changing for ten seconds or more of load.</param>
+    /// <param name="settings">More environment variables for the runtime.</param>
+    public ServerProcess Start(Contender contender, bool isTiered, params (string Name, string Value)[] settings)
+    {
+        var program = contender.IsBaseline ? Path.Combine(_baseline!.FullName, Path.GetFileName(_program)) : _program;
+        string[] dotnet = contender.Runtime == 11
+            ? [Path.Combine(_arguments.Net11 ?? throw new ArgumentException("Use run.sh, which finds .NET 11."), "dotnet"), "--roll-forward", "LatestMajor"]
+            : ["dotnet"];
+        return new ServerProcess(contender, [.. dotnet, program], isTiered, settings);
+    }
+
+    /// <summary>What a response costs each contender in each round.</summary>
+    public async Task<Dictionary<Contender, List<Cost>>> RaceAsync(int rounds, Func<ServerProcess, Task<Cost>> measure)
+    {
+        var racers = Servers.FindAll(server => server.Contender != Contender.Plain);
+        var costs = await TakeTurnsAsync(racers, rounds, measure);
+
         // It is there for what it allocates, which needs no rounds.
         foreach (var server in Servers.Except(racers))
         {
-            costs[server.Contender].Add(await measure(server));
+            costs[server.Contender] = [await measure(server)];
         }
 
         return costs;

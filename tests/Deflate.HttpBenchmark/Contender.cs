@@ -26,8 +26,8 @@ internal sealed record Contender(string Name, string? Coding, Action<IServiceCol
     private static readonly Contender[] FixedLevels =
         [.. Enumerable.Range(0, 13).Select(level => new Contender($"Deflate, Level = {level}", "gzip", s => s.AddDeflateCompression(o => o.Level = level), Ours.Use))];
 
-    /// <summary>By default, what a browser sends.</summary>
-    public string AcceptEncoding { get; private init; } = "gzip, deflate, br, zstd";
+    /// <summary>By default, what a browser sends. Null sends no such header.</summary>
+    public string? AcceptEncoding { get; private init; } = "gzip, deflate, br, zstd";
 
     /// <summary>The major version of .NET that it runs on.</summary>
     public int Runtime { get; private init; } = 10;
@@ -40,6 +40,12 @@ internal sealed record Contender(string Name, string? Coding, Action<IServiceCol
 
     /// <summary>The same contender once it has a Brotli copy of a repeated body. The baseline may be from before it made any.</summary>
     public Contender Improved => FollowsLoad && !IsBaseline ? this with { Coding = "br" } : this;
+
+    /// <summary>The same contender, asked for a type that is never compressed.</summary>
+    public Contender Uncompressed => this with { Coding = null };
+
+    /// <summary>The same contender, asked by a client that knows no coding.</summary>
+    public Contender Unasked => this with { Coding = null, AcceptEncoding = null };
 
     public static Contender AtLevel(int level) => FixedLevels[level];
 

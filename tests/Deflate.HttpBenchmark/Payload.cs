@@ -35,6 +35,19 @@ internal sealed record Payload(string Name, string ContentType, byte[] Bytes)
     /// <summary>A few hundred order records, a line each, enough to fill an encoder's window.</summary>
     public static Payload Events() => new("Events", "text/plain", Encoding.UTF8.GetBytes(string.Concat(Orders(40_000).Select(order => order + '\n'))));
 
+    public static Payload Tiny() => new("13 bytes of text", "text/plain", "Hello, World!"u8.ToArray());
+
+    public static Payload Image()
+    {
+        var bytes = new byte[4_000];
+        new Random(1).NextBytes(bytes);
+        return new("4 KB of image", "image/png", bytes);
+    }
+
+    /// <summary>Order records, a line each.</summary>
+    public static Payload Download(int size) =>
+        new($"{size / 1_000_000} MB", "text/plain", Encoding.UTF8.GetBytes(string.Join('\n', Orders(size + 1)))[..size]);
+
     /// <summary>Seeded, with random ids, times and amounts, so that it compresses no better than a real API's answer.</summary>
     private static List<string> Orders(int size)
     {

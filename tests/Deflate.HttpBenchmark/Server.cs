@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Net;
 using System.Text.Json;
+using Microsoft.AspNetCore.Connections.Features;
 
 namespace Deflate.HttpBenchmark;
 
@@ -10,7 +11,12 @@ namespace Deflate.HttpBenchmark;
 /// </summary>
 internal static class Server
 {
-    private const int StampLength = 12;
+    /// <summary>A header with the offset at which /download puts digits that no other response has.</summary>
+    public const string StampAtHeader = "Stamp-At";
+
+    public const int StampLength = 12;
+    public const int UnflushedLength = 270_000_000;
+
     private const int PieceSize = 16 * 1024;
 
     // Both are filled before the load begins.
@@ -37,6 +43,8 @@ internal static class Server
         app.MapGet("/unique/{index}", context => SendUniqueAsync(context.Response, IndexOf(context)));
         app.MapGet("/stream", context => SendEventsAsync(context, Bodies[0]));
         app.MapGet("/files/{index}", context => SendFileAsync(context.Response, IndexOf(context)));
+        app.MapGet("/download", SendDownloadAsync);
+        app.MapGet("/unflushed", context => WriteUnflushedAsync(context.Response, Bodies[0]));
         return app.RunAsync();
     }
 
@@ -112,11 +120,40 @@ internal static class Server
         await Task.Delay(Timeout.Infinite, context.RequestAborted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    private static async Task WritePiecesAsync(HttpResponse response, byte[] bytes, int size)
+    private static async Task SendDownloadAsync(HttpContext context)
+    {
+        // On loopback the kernel would take megabytes from each download before the server felt a reader stop.
+        context.Features.Get<IConnectionSocketFeature>()!.Socket.SendBufferSize = 2 * PieceSize;
+        var (response, rest) = (context.Response, Bodies[0].Bytes.AsMemory());
+        response.ContentType = Bodies[0].ContentType;
+        if (int.TryParse(context.Request.Headers[StampAtHeader], out var offset))
+        {
+            var stamp = new byte[StampLength];
+            Interlocked.Increment(ref _stamps).TryFormat(stamp, out _, "D12");
+            await WritePiecesAsync(response, rest[..offset], PieceSize);
+            await response.Body.WriteAsync(stamp);
+            rest = rest[(offset + StampLength)..];
+        }
+
+        await WritePiecesAsync(response, rest, PieceSize);
+    }
+
+    private static Task WriteUnflushedAsync(HttpResponse response, Payload payload)
+    {
+        response.ContentType = payload.ContentType;
+        for (var left = UnflushedLength; left > 0; left -= payload.Bytes.Length)
+        {
+            response.BodyWriter.Write(payload.Bytes.AsSpan(0, Math.Min(left, payload.Bytes.Length)));
+        }
+
+        return Task.CompletedTask;
+    }
+
+    private static async Task WritePiecesAsync(HttpResponse response, ReadOnlyMemory<byte> bytes, int size)
     {
         for (var start = 0; start < bytes.Length; start += size)
         {
-            await response.Body.WriteAsync(bytes.AsMemory(start, Math.Min(size, bytes.Length - start)));
+            await response.Body.WriteAsync(bytes.Slice(start, Math.Min(size, bytes.Length - start)));
         }
     }
 }

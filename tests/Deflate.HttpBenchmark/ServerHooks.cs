@@ -1,5 +1,6 @@
 using System.Net;
 using System.Runtime;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
 
 namespace Deflate.HttpBenchmark;
 
@@ -25,7 +26,11 @@ public static class ServerHooks
         }
 
         builder.Logging.ClearProviders();
-        builder.WebHost.ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0));
+        builder.WebHost.ConfigureKestrel(kestrel =>
+        {
+            kestrel.Listen(IPAddress.Loopback, 0);
+            kestrel.Listen(IPAddress.Loopback, 0, listen => listen.Protocols = HttpProtocols.Http2);
+        });
         Chosen.Add(builder.Services);
     }
 
@@ -37,13 +42,13 @@ public static class ServerHooks
             return context.Request.Path == PingPath ? Task.CompletedTask : next(context);
         });
         Chosen.Use(app);
-        app.Lifetime.ApplicationStarted.Register(() => new Thread(() => AnswerQuestions(app.Urls.Single())).Start());
+        app.Lifetime.ApplicationStarted.Register(() => new Thread(() => AnswerQuestions(string.Join(' ', app.Urls))).Start());
     }
 
-    /// <summary>Prints the address, then answers each line of standard input, and ends with it, so that it cannot outlive the benchmark.</summary>
-    private static void AnswerQuestions(string url)
+    /// <summary>Prints the addresses, then answers each line of standard input, and ends with it, so that it cannot outlive the benchmark.</summary>
+    private static void AnswerQuestions(string urls)
     {
-        Console.WriteLine(url);
+        Console.WriteLine(urls);
         while (Console.ReadLine() is { } line)
         {
             if (line == Collect)
@@ -56,7 +61,10 @@ public static class ServerHooks
             }
 
             long[] figures =
-                [Interlocked.Read(ref _responses), Environment.CpuUsage.TotalTime.Ticks, Environment.WorkingSet, GC.GetTotalAllocatedBytes(precise: true), JitInfo.GetCompiledMethodCount()];
+            [
+                Interlocked.Read(ref _responses), Environment.CpuUsage.TotalTime.Ticks, Environment.WorkingSet,
+                GC.GetTotalAllocatedBytes(precise: true), JitInfo.GetCompiledMethodCount(), GC.GetTotalMemory(forceFullCollection: false),
+            ];
             Console.WriteLine(string.Join(' ', figures));
         }
 

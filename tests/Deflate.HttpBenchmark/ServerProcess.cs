@@ -11,11 +11,12 @@ internal sealed partial class ServerProcess : IDisposable
     /// <param name="contender">What to serve with.</param>
     /// <param name="command">Runs the app, whose path comes last.</param>
     /// <param name="isTiered">Whether tiered compilation is on.</param>
-    public ServerProcess(Contender contender, string[] command, bool isTiered)
+    /// <param name="settings">More environment variables for the runtime.</param>
+    public ServerProcess(Contender contender, string[] command, bool isTiered, (string Name, string Value)[] settings)
     {
         Contender = contender;
         var folder = Path.GetDirectoryName(command[^1]);
-        _process = Process.Start(new ProcessStartInfo("taskset", ["-c", $"{Bench.ServerCore}", .. command])
+        var start = new ProcessStartInfo("taskset", ["-c", $"{Bench.ServerCore}", .. command])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
@@ -23,17 +24,41 @@ internal sealed partial class ServerProcess : IDisposable
 
             // The templates write their data protection keys to the home folder.
             Environment = { [ServerHooks.ContenderVariable] = contender.Name, ["DOTNET_TieredCompilation"] = isTiered ? "1" : "0", ["HOME"] = folder },
-        })!;
+        };
+        foreach (var (name, value) in settings)
+        {
+            start.Environment[name] = value;
+        }
+
+        _process = Process.Start(start)!;
     }
 
     public Contender Contender { get; }
 
-    public string Url => field ??= _process.StandardOutput.ReadLine() ?? throw new IOException($"The server for {Contender.Name} did not start.");
+    public string Url => Urls[0];
+
+    public string Http2Url => Urls[1];
+
+    /// <summary>Whether wrk sends its requests in batches.</summary>
+    public bool IsPipelined { get; set; }
 
     /// <summary>Headers for every request besides Accept-Encoding, each written <c>Name: value</c>.</summary>
     public string[] Headers { get; set; } = [];
 
     public long CompiledMethods => Ask("now").CompiledMethods;
+
+    public TimeSpan Cpu => Ask("now").Cpu;
+
+    public long PeakResidentBytes
+    {
+        get
+        {
+            _process.Refresh();
+            return _process.PeakWorkingSet64;
+        }
+    }
+
+    private string[] Urls => field ??= _process.StandardOutput.ReadLine()?.Split(' ') ?? throw new IOException($"The server for {Contender.Name} did not start.");
 
     /// <summary>Gives the server its bodies, which it numbers in this order.</summary>
     public async Task StoreAsync(params IEnumerable<Payload> payloads)
@@ -50,8 +75,10 @@ internal sealed partial class ServerProcess : IDisposable
     /// <param name="seconds">How long the load lasts. About the last 0.8 seconds are measured.</param>
     public async Task<Cost> MeasureAsync(string path, int seconds)
     {
-        var headers = Headers.Append($"Accept-Encoding: {Contender.AcceptEncoding}").SelectMany(header => new[] { "-H", header });
-        string[] arguments = ["-t1", $"-c{Bench.Connections}", $"-d{seconds}s", "--timeout", "30s", .. headers, Url + path];
+        string[] lines = Contender.AcceptEncoding is null ? Headers : [.. Headers, $"Accept-Encoding: {Contender.AcceptEncoding}"];
+        var headers = lines.SelectMany(header => new[] { "-H", header });
+        string[] script = IsPipelined ? ["-s", Path.Combine(AppContext.BaseDirectory, "pipeline.lua")] : [];
+        string[] arguments = ["-t1", $"-c{Bench.Connections}", $"-d{seconds}s", "--timeout", "30s", .. headers, .. script, Url + path];
         using var wrk = Process.Start(new ProcessStartInfo("taskset", ["-c", $"{Bench.ClientCore}", "wrk", .. arguments]) { RedirectStandardOutput = true })!;
         await Task.Delay(TimeSpan.FromSeconds(seconds - 0.85));
         var before = Ask("now");
@@ -70,6 +97,13 @@ internal sealed partial class ServerProcess : IDisposable
 
     public long ResidentBytes(bool afterCollection) => Ask(afterCollection ? ServerHooks.Collect : "now").Resident;
 
+    /// <summary>The live managed heap, and the resident memory, after a full collection.</summary>
+    public (long Heap, long Resident) Collect()
+    {
+        var figures = Ask(ServerHooks.Collect);
+        return (figures.Heap, figures.Resident);
+    }
+
     public void Dispose()
     {
         _process.Kill();
@@ -80,12 +114,12 @@ internal sealed partial class ServerProcess : IDisposable
     [GeneratedRegex("Non-2xx|Socket errors")]
     private static partial Regex Errors();
 
-    private (long Responses, TimeSpan Cpu, long Resident, long Allocated, long CompiledMethods) Ask(string question)
+    private (long Responses, TimeSpan Cpu, long Resident, long Allocated, long CompiledMethods, long Heap) Ask(string question)
     {
-        // The address is the first line that the server prints.
+        // The addresses are the first line that the server prints.
         _ = Url;
         _process.StandardInput.WriteLine(question);
         var figures = Array.ConvertAll((_process.StandardOutput.ReadLine() ?? throw new IOException($"The server for {Contender.Name} has exited.")).Split(' '), long.Parse);
-        return (figures[0], new TimeSpan(figures[1]), figures[2], figures[3], figures[4]);
+        return (figures[0], new TimeSpan(figures[1]), figures[2], figures[3], figures[4], figures[5]);
     }
 }

@@ -17,9 +17,12 @@ internal static class Verifier
 
     public static async Task<(string? Coding, byte[] Wire)> DownloadAsync(string url, Contender contender, params string[] headers)
     {
-        using var response = await OpenAsync(url, contender, headers);
-        return (response.Content.Headers.ContentEncoding.SingleOrDefault(), await response.Content.ReadAsByteArrayAsync());
+        using var response = await OpenAsync(Client, url, contender, headers);
+        return await ReadAsync(response);
     }
+
+    public static async Task<(string? Coding, byte[] Wire)> ReadAsync(HttpResponseMessage response) =>
+        (response.Content.Headers.ContentEncoding.SingleOrDefault(), await response.Content.ReadAsByteArrayAsync());
 
     /// <summary>Returns the body's size as sent.</summary>
     public static async Task<int> CheckAsync((string? Coding, byte[] Wire) download, Contender contender, byte[] expected, Range ignored = default)
@@ -56,7 +59,7 @@ internal static class Verifier
     /// <summary>Reads a stream's first bytes, and leaves it open.</summary>
     public static async Task<HttpResponseMessage> BeginStreamAsync(string url, Contender contender, byte[] expected)
     {
-        var response = await OpenAsync(url, contender, []);
+        var response = await OpenAsync(Client, url, contender);
         var wire = await response.Content.ReadAsStreamAsync();
         var decoder = Open(wire, contender.Coding);
         var actual = new byte[expected.Length];
@@ -69,15 +72,37 @@ internal static class Verifier
         return actual.SequenceEqual(expected) ? response : throw Wrong(contender);
     }
 
-    private static async Task<HttpResponseMessage> OpenAsync(string url, Contender contender, string[] headers)
+    /// <summary>Checks a body of <paramref name="length"/> bytes that is <paramref name="unit"/> again and again, without keeping it.</summary>
+    public static async Task FetchRepetitionAsync(string url, Contender contender, byte[] unit, int length)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, url) { Headers = { { "Accept-Encoding", contender.AcceptEncoding } } };
+        using var response = await OpenAsync(Client, url, contender);
+        await using var decoder = Open(await response.Content.ReadAsStreamAsync(), contender.Coding);
+        var actual = new byte[unit.Length];
+        for (int left = length, read = 1; read > 0; left -= read)
+        {
+            read = await decoder.ReadAtLeastAsync(actual, actual.Length, throwOnEndOfStream: false);
+            if (!actual.AsSpan(0, read).SequenceEqual(unit.AsSpan(0, Math.Min(left, unit.Length))))
+            {
+                throw Wrong(contender);
+            }
+        }
+    }
+
+    /// <summary>Returns once the headers are in.</summary>
+    public static async Task<HttpResponseMessage> OpenAsync(HttpClient client, string url, Contender contender, params string[] headers)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Get, url) { Version = client.DefaultRequestVersion, VersionPolicy = HttpVersionPolicy.RequestVersionExact };
+        if (contender.AcceptEncoding is not null)
+        {
+            request.Headers.Add("Accept-Encoding", contender.AcceptEncoding);
+        }
+
         foreach (var header in headers.Select(header => header.Split(": ", 2)))
         {
             request.Headers.Add(header[0], header[1]);
         }
 
-        var response = await Client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
+        var response = await client.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
         return response.IsSuccessStatusCode ? response : throw new InvalidDataException($"{contender.Name} answered {url} with {(int)response.StatusCode}.");
     }
 

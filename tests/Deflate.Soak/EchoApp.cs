@@ -1,8 +1,12 @@
 using System.Buffers;
+using System.Net;
 using Deflate.Middleware;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Connections.Features;
+using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -16,7 +20,12 @@ internal static class EchoApp
 
     public static Task RunAsync()
     {
-        var builder = WebApplication.CreateSlimBuilder(new WebApplicationOptions { Args = ["--urls=http://127.0.0.1:0"], ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateSlimBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.ConfigureKestrel(kestrel =>
+        {
+            kestrel.Listen(IPAddress.Loopback, 0);
+            kestrel.Listen(IPAddress.Loopback, 0, listen => listen.Protocols = HttpProtocols.Http2);
+        });
         builder.Logging.ClearProviders().AddJsonConsole().AddFilter("Microsoft.AspNetCore", LogLevel.Warning);
         builder.Services.AddDeflateCompression(options => options.Dictionaries.Add(Pages.Dictionary));
 
@@ -25,6 +34,8 @@ internal static class EchoApp
         app.MapPost("/echo", EchoAsync);
         app.MapGet("/page/{page}", SendPageAsync);
         app.MapGet("/events", SendEventsAsync);
+        app.MapGet("/download/{name}", SendDownloadAsync);
+        app.MapGet("/http2", () => app.Urls.Last());
         return app.RunAsync();
     }
 
@@ -44,6 +55,17 @@ internal static class EchoApp
             {
                 response.BodyWriter.Write(part.Span);
             }
+        }
+    }
+
+    private static async Task SendDownloadAsync(HttpContext context, [FromHeader] int first, [FromHeader] int last)
+    {
+        // On loopback the kernel would take the whole download before the server felt a reader stop.
+        context.Features.Get<IConnectionSocketFeature>()!.Socket.SendBufferSize = 32 * 1024;
+        context.Response.ContentType = "text/plain";
+        foreach (var piece in Pages.Download(first, last).TakeWhile(_ => !context.RequestAborted.IsCancellationRequested))
+        {
+            await context.Response.Body.WriteAsync(piece);
         }
     }
 

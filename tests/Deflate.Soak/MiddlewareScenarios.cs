@@ -21,9 +21,10 @@ internal sealed class MiddlewareScenarios(Target target) : Scenarios(target, "/e
 
     private readonly HttpClient _withDictionary = Handled(target, Pages.Dictionary);
 
-    public override IEnumerable<Scenario> Steady => [new("idle streams", 1, IdleStreamsAsync), new("level", 1, ProbeLevelAsync), new("polling", 1, PollAsync)];
+    public override IEnumerable<Scenario> Steady =>
+        [new("idle streams", 1, IdleStreamsAsync), new("level", 1, ProbeLevelAsync), new("polling", 1, PollAsync), .. new StalledReaders(Target).All];
 
-    public override IEnumerable<string> Sightings => [Remembered, InBrotli, InBrotliForAUser];
+    public override IEnumerable<string> Sightings => [Remembered, InBrotli, InBrotliForAUser, StalledReaders.Remembered];
 
     protected override IEnumerable<Scenario> WellBehaved =>
     [

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Deflate.Soak;
 
 /// <summary>Bodies that the app and its clients can each work out from a few numbers.</summary>
@@ -30,6 +32,19 @@ internal static class Pages
         }
 
         return body;
+    }
+
+    /// <summary>The writes of a body that is just short enough to be remembered. It starts with one number and ends with another.</summary>
+    public static IEnumerable<ReadOnlyMemory<byte>> Download(int first, int last)
+    {
+        const int Piece = 16_000;
+        yield return Encoding.ASCII.GetBytes($"{first:D10}");
+        for (var i = 0; i < 250; i++)
+        {
+            yield return Text.AsMemory(i % (Text.Length / Piece) * Piece, Piece);
+        }
+
+        yield return Encoding.ASCII.GetBytes($"{last:D10}");
     }
 
     /// <summary>A stream's writes, which repeat each other, and the pause after each. The first is long enough for the stream to count as idle.</summary>

@@ -25,7 +25,7 @@ internal abstract class Scenarios(Target target, string decodeRoute, string[] de
 
     public IEnumerable<Scenario> Stalling => [new("stalled upload", 1, StallUploadAsync), new("stalled download", 1, StallDownloadAsync)];
 
-    /// <summary>Light scenarios, each with a client of its own, that go on while the busy clients rest.</summary>
+    /// <summary>Scenarios that mostly wait, each with a client of its own, that go on while the busy clients rest.</summary>
     public virtual IEnumerable<Scenario> Steady => [];
 
     /// <summary>What the soak must have seen, besides each scenario, for it to have tested what it is meant to.</summary>
@@ -42,7 +42,7 @@ internal abstract class Scenarios(Target target, string decodeRoute, string[] de
 
     protected static T OneOf<T>(Random random, params T[] choices) => choices[random.Next(choices.Length)];
 
-    protected static long Verify(byte[] expected, byte[] actual)
+    public static long Verify(byte[] expected, byte[] actual)
     {
         Require(expected.AsSpan().SequenceEqual(actual), $"Wrong bytes from offset {expected.AsSpan().CommonPrefixLength(actual)}: {actual.Length} for {expected.Length}.");
         return expected.Length;
