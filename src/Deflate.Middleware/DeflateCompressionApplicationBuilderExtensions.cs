@@ -1,7 +1,8 @@
+using Deflate.Middleware;
 using Deflate.Middleware.Configuration;
-using Deflate.Middleware.Requests;
-using Deflate.Middleware.Responses;
+using Deflate.Middleware.Startup;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
 
 namespace Microsoft.AspNetCore.Builder;
 
@@ -19,14 +20,13 @@ public static class DeflateCompressionApplicationBuilderExtensions
     {
         ArgumentNullException.ThrowIfNull(app);
 
-        var responses = app.ApplicationServices.GetService<ResponseSettings>() ?? throw new InvalidOperationException(
+        var services = app.ApplicationServices;
+        var middleware = services.GetService<MiddlewareUse>() ?? throw new InvalidOperationException(
             "UseDeflateCompression() needs its services. Call builder.Services.AddDeflateCompression() before building the app.");
-        var requests = app.ApplicationServices.GetRequiredService<RequestSettings>();
-        app.ApplicationServices.GetRequiredService<MiddlewareUse>().IsInPipeline = true;
+        middleware.IsInPipeline = true;
 
-        // Requests go outside, so that a refusal can replace a response that was begun but is still held back.
-        return app
-            .Use(next => new RequestMiddleware(next, requests).InvokeAsync)
-            .Use(next => new ResponseMiddleware(next, responses).InvokeAsync);
+        // Reading the options checks them, which not every host does as it starts.
+        _ = services.GetRequiredService<IOptions<DeflateCompressionOptions>>().Value;
+        return app.Use(next => new DeferredMiddleware(next, services).InvokeAsync);
     }
 }

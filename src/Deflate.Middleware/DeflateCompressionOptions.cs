@@ -15,6 +15,10 @@ public sealed class DeflateCompressionOptions
     private readonly List<Func<IServiceProvider, ICompressionProvider>> _providers = [];
     private bool _defaultLevelWasRead;
 
+    // Null until they are asked for, so that the start-up need not build and check the defaults.
+    private List<string>? _mediaTypes;
+    private List<string>? _harmlessCookies;
+
     /// <summary>Whether responses are compressed where the endpoint does not say. The default is true.</summary>
     public bool CompressResponses { get; set; } = true;
 
@@ -22,6 +26,10 @@ public sealed class DeflateCompressionOptions
     /// The level for gzip and deflate, from 0 to 12. Until it is set it reads as 1, and the middleware follows the load:
     /// 6 while there is CPU to spare, and a fast level when there is not. A body that is often repeated gets 12, or Brotli.
     /// </summary>
+    /// <remarks>
+    /// Reading the default and then writing 1 leaves it unset, since that is how configuration binders treat a missing key.
+    /// So to fix the level at 1, set it without reading it first.
+    /// </remarks>
     public int Level
     {
         get
@@ -71,7 +79,7 @@ public sealed class DeflateCompressionOptions
     /// The media types to compress, as <c>type/subtype</c>, <c>type/*</c>, <c>*/*+suffix</c> or <c>*/*</c>. No wildcard
     /// matches <c>text/event-stream</c> or the types of gRPC, gRPC-Web and Connect streams: add one by name to compress it.
     /// </summary>
-    public IList<string> MediaTypes { get; } = [.. MediaTypeFilter.Defaults];
+    public IList<string> MediaTypes => _mediaTypes ??= [.. MediaTypeFilter.Defaults];
 
     /// <summary>Media types never to compress, in the same forms as <see cref="MediaTypes"/>.</summary>
     public IList<string> ExcludedMediaTypes { get; } = [];
@@ -99,7 +107,7 @@ public sealed class DeflateCompressionOptions
     /// credentials, for the <see cref="BreachPolicy"/> or for the memory of repeated responses. The defaults are the common
     /// analytics, consent, culture and load-balancer cookies.
     /// </summary>
-    public IList<string> HarmlessCookies { get; } = [.. Policy.HarmlessCookies.Defaults];
+    public IList<string> HarmlessCookies => _harmlessCookies ??= [.. Policy.HarmlessCookies.Defaults];
 
     /// <summary>
     /// Paths whose responses are marked as by <see cref="PublicResponsesAttribute"/>, such as <c>/assets</c>. Each is a prefix
@@ -126,7 +134,13 @@ public sealed class DeflateCompressionOptions
     public bool PassUnknownCodings { get; set; }
 
     /// <summary>The level, if the app has set one.</summary>
-    internal int? FixedLevel { get; private set; }
+    internal int? FixedLevel { get; set; }
+
+    /// <summary><see cref="MediaTypes"/>, or none if the app cannot have changed them.</summary>
+    internal IList<string> MediaTypesToCheck => _mediaTypes ?? [];
+
+    /// <summary><see cref="HarmlessCookies"/>, or none if the app cannot have changed them.</summary>
+    internal IList<string> HarmlessCookiesToCheck => _harmlessCookies ?? [];
 
     /// <summary>Adds a coding for responses. A provider named gzip or deflate replaces the built-in one.</summary>
     /// <param name="provider">The provider, which all responses share.</param>

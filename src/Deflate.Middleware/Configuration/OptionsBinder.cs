@@ -31,5 +31,11 @@ internal static class OptionsBinder
         }
 
         configuration.Bind(options, binder => binder.ErrorOnUnknownConfiguration = isOurs);
+
+        // The setter takes a 1 for the binder's write-back if anyone has read the level before.
+        if (!string.IsNullOrEmpty(configuration[nameof(options.Level)]))
+        {
+            options.FixedLevel = options.Level;
+        }
     }
 }

@@ -23,15 +23,15 @@ internal sealed class OptionsValidator(IServiceProvider services) : IValidateOpt
             nameof(options.FlushDelay),
             options.FlushDelay,
             "from zero to one minute (10 ms is written 00:00:00.010)");
-        Check(Enum.IsDefined(options.BreachPolicy), nameof(options.BreachPolicy), options.BreachPolicy, OneOf(Enum.GetNames<BreachPolicy>()));
-        Check(Enum.IsDefined(options.ETagPolicy), nameof(options.ETagPolicy), options.ETagPolicy, OneOf(Enum.GetNames<ETagPolicy>()));
+        CheckEnum(options.BreachPolicy, nameof(options.BreachPolicy));
+        CheckEnum(options.ETagPolicy, nameof(options.ETagPolicy));
         Check(options.MaxRememberedBytes >= 0, nameof(options.MaxRememberedBytes), options.MaxRememberedBytes, "0 or more bytes");
         Check(options.MaxDecodedRequestSize >= 0, nameof(options.MaxDecodedRequestSize), options.MaxDecodedRequestSize, "0 or more bytes");
         Check(options.MaxRequestRatio is null or >= 1, nameof(options.MaxRequestRatio), options.MaxRequestRatio, "1 or more, or null for no limit");
-        CheckMediaTypes(options.MediaTypes, nameof(options.MediaTypes));
+        CheckMediaTypes(options.MediaTypesToCheck, nameof(options.MediaTypes));
         CheckMediaTypes(options.ExcludedMediaTypes, nameof(options.ExcludedMediaTypes));
 
-        foreach (var cookie in options.HarmlessCookies)
+        foreach (var cookie in options.HarmlessCookiesToCheck)
         {
             Check(HarmlessCookies.IsPattern(cookie), $"An entry of {nameof(options.HarmlessCookies)}", cookie, "a cookie's name, or the start of one followed by *");
         }
@@ -53,7 +53,11 @@ internal sealed class OptionsValidator(IServiceProvider services) : IValidateOpt
             Check(codings.Contains(coding, StringComparer.OrdinalIgnoreCase), $"An entry of {nameof(options.PreferredCodings)}", coding, OneOf(codings.Distinct()));
         }
 
-        DictionarySet.Load(options, services, errors);
+        if (options.DictionaryFiles.Count > 0 || options.Dictionaries.Count > 0)
+        {
+            DictionarySet.Load(options, services, errors);
+        }
+
         return errors.Count == 0 ? ValidateOptionsResult.Success : ValidateOptionsResult.Fail(errors);
 
         void Check(bool valid, string option, object? value, string rule)
@@ -63,6 +67,9 @@ internal sealed class OptionsValidator(IServiceProvider services) : IValidateOpt
                 errors.Add(FormattableString.Invariant($"{option} is '{value}', but must be {rule}."));
             }
         }
+
+        // The generic methods of Enum would be compiled for each type, during the app's start.
+        void CheckEnum(Enum value, string option) => Check(Enum.IsDefined(value.GetType(), value), option, value, OneOf(Enum.GetNames(value.GetType())));
 
         void CheckMediaTypes(IList<string> patterns, string option)
         {

@@ -9,9 +9,10 @@ namespace Deflate.Middleware.Startup;
 
 /// <summary>
 /// Has our code compiled before the first response needs it. The framework comes precompiled and a package does not, so that
-/// response would wait about 100 ms. The work begins once the app has started, and runs none of the app's code.
+/// response would wait about 100 ms. The work begins once the app has started, and sends the app no request.
 /// </summary>
-internal sealed class WarmUp(IOptions<DeflateCompressionOptions> options, MiddlewareUse middleware, Telemetry telemetry) : IHostedLifecycleService
+internal sealed class WarmUp(IOptions<DeflateCompressionOptions> options, MiddlewareUse middleware, Telemetry telemetry, IServiceProvider services)
+    : IHostedLifecycleService
 {
     // Compiled code belongs to the process, and a test run starts hundreds of apps in one.
     private static bool _hasBegun;
@@ -22,6 +23,10 @@ internal sealed class WarmUp(IOptions<DeflateCompressionOptions> options, Middle
         {
             // A thread of its own, so that it holds up no request, and one that shutdown does not wait for.
             new Thread(Run) { IsBackground = true, Name = "Deflate warm-up" }.UnsafeStart();
+        }
+        else
+        {
+            BuildServices();
         }
 
         return Task.CompletedTask;
@@ -37,6 +42,15 @@ internal sealed class WarmUp(IOptions<DeflateCompressionOptions> options, Middle
 
     public Task StoppedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
+    /// <summary>This also publishes the gauges, and starts the sampling of the load.</summary>
+    private void BuildServices()
+    {
+        if (middleware.IsInPipeline)
+        {
+            DeferredMiddleware.Build(_ => Task.CompletedTask, services);
+        }
+    }
+
     private void Run()
     {
         try
@@ -48,6 +62,7 @@ internal sealed class WarmUp(IOptions<DeflateCompressionOptions> options, Middle
                 return;
             }
 
+            BuildServices();
             EngineWarmUp.Run(level ?? LevelGovernor.IdleLevel);
             Precompiler.CompileMiddleware();
             EngineWarmUp.Run(level ?? LevelGovernor.BusyLevel);

@@ -36,6 +36,68 @@ public sealed class OptionsTests
     [InlineData("Providers:0=br", "Providers")]
     public void Configuration_Mistyped_NamesTheKey(string setting, string key) => Assert.Contains(key, Assert.ThrowsAny<Exception>(() => Bind(setting)).Message);
 
+    [Theory]
+    [InlineData("Deflate:Level=1", 1)]
+    [InlineData("Deflate:MinimumSize=1", null)]
+    public void Level_ReadBeforeOurBinding_IsFixedOnlyByItsKey(string setting, int? expected)
+    {
+        var section = new ConfigurationBuilder().AddCommandLine([setting]).Build().GetSection("Deflate");
+        using var services = new ServiceCollection().AddDeflateCompression(o => _ = o.Level).AddDeflateCompression(section).BuildServiceProvider();
+
+        Assert.Equal(expected, services.GetRequiredService<IOptions<DeflateCompressionOptions>>().Value.FixedLevel);
+    }
+
+    [Theory]
+    [InlineData("Level=1", 1)]
+    [InlineData("Other=1", null)]
+    public void Level_SetWithoutBeingRead_IsFixedOnlyByItsKey(string setting, int? expected)
+    {
+        var configuration = new ConfigurationBuilder().AddCommandLine([setting]).Build();
+        var (byHand, bound) = (new DeflateCompressionOptions(), new DeflateCompressionOptions());
+
+        if (configuration.GetValue<int?>("Level") is { } level)
+        {
+            byHand.Level = level;
+        }
+
+        configuration.Bind(bound);
+
+        Assert.Equal((expected, expected), (byHand.FixedLevel, bound.FixedLevel));
+    }
+
+    [Fact]
+    public void Defaults_WhichTheStartUpSkips_AreValid()
+    {
+        using var services = new ServiceCollection().AddDeflateCompression(o => _ = (o.MediaTypes, o.HarmlessCookies)).BuildServiceProvider();
+
+        var options = services.GetRequiredService<IOptions<DeflateCompressionOptions>>().Value;
+
+        Assert.Contains("application/json", options.MediaTypesToCheck);
+        Assert.Contains("_ga", options.HarmlessCookiesToCheck);
+    }
+
+    [Fact]
+    public void Use_WrongOptionAndNoHost_Throws()
+    {
+        using var services = new ServiceCollection().AddDeflateCompression(o => o.Level = 13).BuildServiceProvider();
+
+        Assert.Throws<OptionsValidationException>(new ApplicationBuilder(services).UseDeflateCompression);
+    }
+
+    [Fact]
+    public async Task Request_BeforeAnyWarmUp_BuildsTheMiddleware()
+    {
+        await using var services = new ServiceCollection().AddDeflateCompression().BuildServiceProvider();
+        var app = new ApplicationBuilder(services);
+        app.UseDeflateCompression().Run(Sample.Send(Sample.Page));
+        var body = new MemoryStream();
+        var context = new DefaultHttpContext { Request = { Method = "GET", Headers = { AcceptEncoding = "gzip" } }, Response = { Body = body } };
+
+        await app.Build()(context);
+
+        Assert.Equal(Sample.Bytes(Sample.Page), Codec.Decode(body.ToArray(), "gzip"));
+    }
+
     [Fact]
     public async Task StartUp_WrongOptions_ListsEachWithItsValue()
     {
