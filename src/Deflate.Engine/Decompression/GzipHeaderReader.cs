@@ -107,6 +107,7 @@ internal sealed class GzipHeaderReader
             }
 
             AddToCrc(piece[..read]);
+            recorder?.AddExtra(piece[..read]);
             _extraLeft -= read;
         }
 

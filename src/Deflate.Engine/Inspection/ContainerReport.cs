@@ -37,6 +37,9 @@ public sealed class ContainerReport
     /// <summary>gzip: the size of the FEXTRA field in bytes.</summary>
     public int? ExtraLength { get; internal set; }
 
+    /// <summary>gzip: the first 256 bytes of the FEXTRA field. It is empty if there is none.</summary>
+    public ReadOnlyMemory<byte> Extra { get; internal set; }
+
     /// <summary>gzip: the first 1,024 bytes of FNAME, as UTF-8 if valid, else Latin-1. It is untrusted text.</summary>
     public string? FileName { get; internal set; }
 

@@ -5,6 +5,9 @@ namespace Deflate.Engine.Inspection;
 /// <summary>Takes down what the decoder meets, in bounded memory.</summary>
 internal sealed class StreamRecorder(int maxListed)
 {
+    // Holds the subfields that tools write, such as those of BGZF, and keeps a report on many members small.
+    private const int MaxExtraLength = 256;
+
     private readonly List<ContainerReport> _containers = [];
     private readonly List<BlockReport> _blocks = [];
     private readonly BlockTotals _unlisted = new();
@@ -37,6 +40,15 @@ internal sealed class StreamRecorder(int maxListed)
         Container.ModifiedTime = modifiedTime;
         Container.ExtraFlags = header[8];
         Container.OperatingSystem = header[9];
+    }
+
+    public void AddExtra(ReadOnlySpan<byte> piece)
+    {
+        int room = MaxExtraLength - Container.Extra.Length;
+        if (room > 0)
+        {
+            Container.Extra = (byte[])[.. Container.Extra.Span, .. piece[..Math.Min(room, piece.Length)]];
+        }
     }
 
     public void EndContainerHeader(long offset) => Container.HeaderLength = offset - Container.Offset;
