@@ -1,8 +1,11 @@
+using Deflate.Api.Downloads;
 using Deflate.Api.Endpoints;
 using Deflate.Api.Hosting;
 using Deflate.Api.OpenApi;
 using Deflate.Api.Problems;
 using Deflate.Api.Uploads;
+
+using var fileSizeSignal = Spool.SurviveFileSizeLimit();
 
 WebApplication app;
 try
@@ -21,6 +24,7 @@ try
     builder.Services.AddApiDocument();
 
     app = builder.Build();
+    app.CheckSettings(args);
     app.UseProblemResponses();
     app.UseMiddleware<ApiKeyMiddleware>();
     app.UseMiddleware<WireBodyMiddleware>();
@@ -33,6 +37,7 @@ try
     app.MapPrometheusScrapingEndpoint("/metrics");
 
     await app.StartAsync();
+    app.LogAccess();
 }
 catch (Exception failure) when (failure is not HostAbortedException)
 {

@@ -22,6 +22,11 @@ public sealed class ErrorTests(ServiceHost service) : IClassFixture<ServiceHost>
         { "PNG", [0x89, .. "PNG\r\n\u001A\n"u8, .. Payloads.Noise(200)] },
         { "base64", [0xFF, 0xFE, .. Encoding.Unicode.GetBytes(Convert.ToBase64String(Gzip))] },
         { "base64", Encoding.ASCII.GetBytes($"\"{Convert.ToBase64String(Payloads.Encode("hello"u8))}\"") },
+        { "base64", JsonSerializer.SerializeToUtf8Bytes(new { id = 7, data = Convert.ToBase64String(Gzip) }) },
+        { "base64", JsonSerializer.SerializeToUtf8Bytes(Convert.ToBase64String(Gzip)) },
+        { "base64", Encoding.ASCII.GetBytes($$"""{ "body": "{{Convert.ToBase64String(Zlib).Replace("/", @"\/")}}" }""") },
+        { "base64", Encoding.ASCII.GetBytes($"<data>{Convert.ToBase64String(Gzip)}</data>") },
+        { "plain text", """{ "token": "eyJhbGciOiJIUzI1NiIsInR5cCI6IkpXVCJ9" }"""u8.ToArray() },
         { "hex digits", Encoding.ASCII.GetBytes("0x" + Convert.ToHexString(Gzip)) },
         { "hex digits", Encoding.ASCII.GetBytes(@"\x" + Convert.ToHexStringLower(Zlib)) },
         { "hex digits", Encoding.ASCII.GetBytes($"X'{Convert.ToHexString(Payloads.Encode("hi"u8))}'\r\n") },
@@ -131,14 +136,18 @@ public sealed class ErrorTests(ServiceHost service) : IClassFixture<ServiceHost>
     [Fact]
     public async Task Decompress_EarlyFaultInASlowUpload_StillReachesAClientThatReadsLast()
     {
+        using var host = ServiceHost.With("ClientTimeout=00:05:00");
+        var clock = new KestrelClock(host.Server);
         var piece = Payloads.Text(100_000);
-        using var request = await RawRequest.StartAsync(service.Address, "/v1/decompress?format=gzip", 16 * piece.Length);
+        using var request = await RawRequest.StartAsync(host.Address, "/v1/decompress?format=gzip", 60 * piece.Length);
+        await request.SendAsync(piece);
+        await Wait.UntilAsync(() => request.HasAnswer);
 
-        // For longer than the five seconds that Kestrel would give it.
-        for (var i = 0; i < 16; i++)
+        // For far longer than the five seconds that Kestrel would give it.
+        for (var i = 1; i < 60; i++)
         {
+            clock.AdvanceOneSecond();
             await request.SendAsync(piece);
-            await Task.Delay(500);
         }
 
         Assert.Equal(400, (await request.ReadHeadAsync()).Status);
@@ -180,7 +189,7 @@ public sealed class ErrorTests(ServiceHost service) : IClassFixture<ServiceHost>
     {
         using var host = ServiceHost.With("ApiKey=open-sesame\n");
 
-        foreach (var path in (string[])["/v1/compress", "/V1/Decompress", "/v1/inspect/", "/v1/train"])
+        foreach (var path in (string[])["/v1/compress", "/V1/Decompress", "/v1/inspect/", "/v1/train", "/v1/try"])
         {
             await host.Client.PostAsync(path, Text).ProblemAsync(401, "unauthorized");
         }

@@ -46,6 +46,20 @@ public sealed class InspectTests(ServiceHost service) : IClassFixture<ServiceHos
         Assert.Equal($"{Crc32.HashToUInt32(text):x8}", (string?)first["computedChecksum"]);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(6)]
+    [InlineData(700)]
+    public async Task Inspect_ExtraField_ShowsItsLengthAndFirstBytes(int length)
+    {
+        var (extra, plain) = (Payloads.Noise(length), Payloads.Encode("a"u8, "gzip"));
+        byte[] stream = [.. plain[..3], 4, .. plain[4..10], (byte)length, (byte)(length >> 8), .. extra, .. plain[10..]];
+
+        var member = (await service.Client.PostAsync("/v1/inspect", stream).OkJsonAsync())["containers"]![0]!;
+
+        Assert.Equal((length, Convert.ToHexStringLower([.. extra.Take(256)])), ((int)member["extraLength"]!, (string?)member["extra"]));
+    }
+
     [Fact]
     public async Task Inspect_DamagedStream_AnswersWithTheBlocksUpToTheFault()
     {

@@ -27,6 +27,8 @@ public sealed class MultipartTests(ServiceHost service) : IClassFixture<ServiceH
     [InlineData("filename=\"C:\\Users\\me\\a.txt\"", "a.txt.zz")]
     [InlineData("filename=\"../../a.txt\"", "a.txt.zz")]
     [InlineData("filename*=UTF-8''a%0D%0AX-Extra%3A%20%221%22", "a__X-Extra_ _1_.zz")]
+    [InlineData("filename=\"a %22b%22.txt\"", "a _b_.txt.zz")]
+    [InlineData("filename=\"a \\\"b\\\".txt\"", "a _b_.txt.zz")]
     [InlineData("filename=\"\"", "data.zz")]
     [InlineData("x=y", "data.zz")]
     public async Task Name_AsClientsWriteIt_IsMadeSafe(string parameter, string expected)
@@ -86,6 +88,10 @@ public sealed class MultipartTests(ServiceHost service) : IClassFixture<ServiceH
     [Theory]
     [InlineData("A.TXT.GZ", "A.TXT")]
     [InlineData("site.tgz", "site.tar")]
+    [InlineData("x.json (1).gz", "x (1).json")]
+    [InlineData("site.tar(12).gz", "site(12).tar")]
+    [InlineData("site (1).tgz", "site (1).tar")]
+    [InlineData("v1.2 (3).gz", "v1.2 (3)")]
     [InlineData("blob", "blob.out")]
     [InlineData(".gz", "data")]
     [InlineData("...gz", "data")]
@@ -112,7 +118,7 @@ public sealed class MultipartTests(ServiceHost service) : IClassFixture<ServiceH
 
     [Theory]
     [InlineData("--b\r\nContent-Disposition: form-data; name=a\r\n\r\nx\r\n--b--\r\n", "no file")]
-    [InlineData("--b\r\nContent-Disposition: form-data; name=file\r\n\r\nx\r\n--b\r\nContent-Disposition: form-data; name=file\r\n\r\ny\r\n--b--\r\n", "more than one")]
+    [InlineData("--b\r\nContent-Disposition: form-data; name=file\r\n\r\nx\r\n--b\r\nContent-Disposition: form-data; name=file\r\n\r\ny\r\n--b--\r\n", "more files")]
     [InlineData("--b\r\nContent-Disposition: form-data; name=file\r\n\r\ncut short", "closing boundary")]
     [InlineData("--b\r\nno colon\r\n\r\nx\r\n--b--\r\n", "malformed")]
     [InlineData("--b\r\nX: y\r\n\r\nx\r\n--b--\r\n", "Content-Disposition")]

@@ -19,7 +19,7 @@ public sealed class OpenApiTests(ServiceHost service) : IClassFixture<ServiceHos
         Assert.Empty(diagnostic!.Errors);
         Assert.Empty(diagnostic.Warnings);
         Assert.Empty(document!.Validate(ValidationRuleSet.GetDefaultRuleSet()));
-        Assert.Equal(["/v1/compress", "/v1/decompress", "/v1/inspect", "/v1/train"], document!.Paths.Keys.Order());
+        Assert.Equal(["/v1/compress", "/v1/decompress", "/v1/inspect", "/v1/train", "/v1/try"], document!.Paths.Keys.Order());
         Assert.Equal(hasKey, document.Security is [_]);
     }
 

@@ -44,12 +44,10 @@ public sealed class ProcessTests
     }
 
     [Theory]
-    [InlineData("MaxUploadBytes=0 ClientTimeout=30 ApiKey= DictionaryDirectory=absent", "MaxUploadBytes is 0|ClientTimeout is 30.00:00:00|ApiKey is empty|absent")]
-    [InlineData("SpoolDirectory=file.txt DictionaryDirectory=.", "SpoolDirectory is file.txt")]
+    [InlineData("MaxUploadBytes=0 ClientTimeout=30 ApiKey= DictionaryDirectory=absent", "MaxUploadBytes is '0'|ClientTimeout is '30'|ApiKey is empty|absent")]
+    [InlineData("SpoolDirectory=file.txt DictionaryDirectory=.", "SpoolDirectory is 'file.txt'")]
     [InlineData("DictionaryDirectory=.", "file.txt is empty|both be the dictionary 'twin'")]
-    [InlineData("MaxUploadBytes=1GB", "MaxUploadBytes")]
-    [InlineData("Api_Key=secret", "Service:Api_Key is not a setting|ApiKey")]
-    [InlineData("Api_Key=secret MaxUpload=1", "Service:Api_Key is not a setting|Service:MaxUpload is not a setting")]
+    [InlineData("Api_Key=secret MaxUpload=1 QueueTimeout=30s DictionaryDirectory=.", "Api_Key is not a setting|MaxUpload is not a setting|QueueTimeout=00:00:30|file.txt is empty")]
     public async Task Settings_Wrong_AreAllListedAndNothingStarts(string settings, string expected)
     {
         using var folder = new TempFolder();
@@ -62,6 +60,29 @@ public sealed class ProcessTests
         Assert.Equal(2, exitCode);
         Assert.All(expected.Split('|'), part => Assert.Contains(part, output));
         Assert.DoesNotContain("   at ", output);
+    }
+
+    [Fact]
+    public async Task Key_Misspelt_StopsTheStartBesideEveryOtherMistake()
+    {
+        var (exitCode, output) = await Command.TryRunAsync(
+            ServerProcess.ServiceCommand("Service:MaxUploadBytes=5KB", "Compression:Levle=1", "Service:ApiKey"),
+            environment: new Dictionary<string, string> { ["Service_ApiKey"] = "secret" });
+
+        Assert.Equal(2, exitCode);
+        Assert.All(["Service_ApiKey sets nothing", "--Service:ApiKey sets nothing", "'5KB'", "Compression:Levle"], part => Assert.Contains(part, output));
+        Assert.DoesNotContain("secret", output);
+    }
+
+    [Theory]
+    [InlineData("API_KEY", "No API key is needed")]
+    [InlineData("Service__ApiKey", "An API key is needed")]
+    public async Task Log_AtTheStart_SaysWhetherAKeyIsNeeded(string variable, string expected)
+    {
+        using var server = await ServerProcess.StartAsync(
+            ServerProcess.ServiceCommand("Logging:LogLevel:Deflate=Warning"), new Dictionary<string, string> { [variable] = "secret" });
+
+        await Wait.UntilAsync(() => server.Log.Any(line => line.Contains(expected)));
     }
 
     [Theory]
@@ -220,6 +241,21 @@ public sealed class ProcessTests
 
         await Wait.UntilAsync(() => ServerProcess.FilesHeld(server.Process.Id, spool.Path).Length == 0);
         await Wait.UntilAsync(() => server.Log.Any(line => line.Contains("No space left on device")));
+    }
+
+    [Fact]
+    public async Task SpoolFile_AtTheLargestSizeAllowed_IsLikeAFullDisk()
+    {
+        Prerequisites.Linux("ulimit");
+
+        // In blocks of 512 or 1,024 bytes. The runtime's W^X maps code through a file, which the limit would bind too.
+        string[] smallFiles = [Prerequisites.Program("sh"), "-c", "ulimit -f 2048 && exec \"$@\"", "sh"];
+        using var server = await ServerProcess.StartAsync(
+            [.. smallFiles, .. ServerProcess.ServiceCommand()], new Dictionary<string, string> { ["DOTNET_EnableWriteXorExecute"] = "0" });
+        using var client = new HttpClient { BaseAddress = server.Address };
+
+        await client.PostAsync("/v1/decompress", Payloads.Encode(new byte[4 << 20])).ProblemAsync(503, "spool_unavailable");
+        Assert.Equal(900_000, (await client.PostAsync("/v1/decompress", Payloads.Encode(new byte[900_000])).OkBytesAsync()).Length);
     }
 
     private static async Task<string?> GaugeAsync(HttpClient client, string name) =>

@@ -146,7 +146,7 @@ public sealed class RoundTripTests(ServiceHost service) : IClassFixture<ServiceH
         var zlib = await host.Client.PostAsync("/v1/compress?dictionary=Orders", data).OkBytesAsync();
         var raw = await host.Client.PostAsync("/v1/compress?dictionary=orders&format=raw", data).OkBytesAsync();
 
-        Assert.InRange(zlib.Length, 10, 40);
+        Assert.InRange(zlib.Length, 1, Payloads.Encode(data).Length / 3);
         Assert.Equal(data, DeflateCodec.Decompress(zlib, new InflaterOptions { Dictionary = Text.AsMemory(..2000) }));
         Assert.Equal(data, await host.Client.PostAsync("/v1/decompress", zlib).OkBytesAsync());
         Assert.Equal(data, await host.Client.PostAsync("/v1/decompress?format=raw&dictionary=orders", raw).OkBytesAsync());

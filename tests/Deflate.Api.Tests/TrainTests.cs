@@ -1,4 +1,6 @@
 using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Deflate.Engine;
 
 namespace Deflate.Api.Tests;
@@ -7,6 +9,7 @@ public sealed class TrainTests(ServiceHost service) : IClassFixture<ServiceHost>
 {
     private static readonly string[] Lines = Encoding.UTF8.GetString(Payloads.Text(30_000)).Split('\n')[..200];
     private static readonly byte[] Upload = Joined(Lines);
+    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true };
 
     public static TheoryData<int, string, string, byte[]> Refused => new()
     {
@@ -18,6 +21,17 @@ public sealed class TrainTests(ServiceHost service) : IClassFixture<ServiceHost>
         { 422, "nothing_in_common", "in common", Payloads.Noise(100_000) },
         { 422, "invalid_samples", "gzip", Payloads.Encode(Upload, "gzip") },
         { 422, "invalid_samples", "jq -c", Joined(["[", .. Lines, "]"]) },
+        { 422, "invalid_samples", "jq -c", Joined(["[" + string.Join(",\n", Lines) + "]"]) },
+        { 422, "invalid_samples", "jq -c", Joined(["[" + string.Join(", ", Lines.Select(Pretty)) + "]"]) },
+        { 422, "invalid_samples", "jq -c", Joined(["[ " + string.Join(", ", Lines.Select(Pretty)) + " ]"]) },
+        { 422, "invalid_samples", "jq -c", Joined(Lines.Select(line => "\t" + Pretty(line))) },
+        { 422, "invalid_samples", "jq -c", Joined(["Exported on Monday", .. Lines.Select(Pretty)]) },
+        { 422, "invalid_samples", "jq -c", Joined(["{\"orders\": [", string.Join(",\n", Lines), "]}"]) },
+        { 422, "invalid_samples", "jq -c", Encoding.Unicode.GetBytes(string.Join("\r\n", Lines.Select(Pretty))) },
+        { 422, "invalid_samples", "one JSON array", Joined(["[" + string.Join(',', Lines) + "]"]) },
+        { 422, "invalid_samples", "XML", Joined(Lines.Select(line => $"<order>\n  <body>{line}</body>\n</order>")) },
+        { 422, "invalid_samples", "zlib", Payloads.Encode(Upload) },
+        { 422, "invalid_samples", "tar archive", [.. new byte[257], .. "ustar\0"u8, .. new byte[249], .. Upload] },
         { 413, "upload_too_large", "1,000,000 samples", Joined(Enumerable.Repeat("a", 1_000_001)) },
     };
 
@@ -58,10 +72,74 @@ public sealed class TrainTests(ServiceHost service) : IClassFixture<ServiceHost>
             () => service.Client.PostAsync("/v1/train", Payloads.Encode(Upload, "gzip"), "Content-Encoding: gzip"),
             () => service.Client.PostAsync("/v1/train", Http.Form(Upload, "orders.ndjson")),
             () => service.Client.PostAsync("/v1/train", form),
+            () => PostFilesAsync(Lines.Select(line => (byte[])[.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(line)])),
+            () => PostFilesAsync(Lines.Select(Encoding.BigEndianUnicode.GetBytes)),
+            () => PostFilesAsync(Lines.Select(line => (byte[])[.. Encoding.UTF8.Preamble, .. Encoding.UTF8.GetBytes(line)])),
         ])
         {
             Assert.Equal(expected, await sending().OkBytesAsync());
         }
+    }
+
+    [Theory]
+    [InlineData("[INFO] {0}")]
+    [InlineData("[1] {0}")]
+    [InlineData("[{0}]")]
+    [InlineData("  {0}")]
+    [InlineData("{0},")]
+    [InlineData("<order>{0}</order>")]
+    public async Task Train_WholeLinesThatBeginLikeSpreadOnes_AreTaken(string shape) =>
+        await service.Client.PostAsync("/v1/train", Joined(Lines.Select(line => shape.Replace("{0}", line)))).OkBytesAsync();
+
+    [Theory]
+    [InlineData("gzip")]
+    [InlineData("zlib")]
+    public async Task Train_FormOfCompressedFiles_NamesTheirFormat(string format)
+    {
+        var problem = await PostFilesAsync(Lines.Select(line => Payloads.Encode(Encoding.UTF8.GetBytes(line), format))).ProblemAsync(422, "invalid_samples");
+
+        Assert.Contains($"{format} data", problem.Detail());
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(65)]
+    public async Task Train_BinaryFilesThatBeginLikeUtf16_StayAsTheyAre(byte first)
+    {
+        byte[] shared = [first, 0, 66, 0, .. Payloads.Noise(40).Select(value => (byte)(value & 0x7F))];
+
+        var dictionary = await PostFilesAsync(Enumerable.Range(2, 20).Select(seed => (byte[])[.. shared, .. Payloads.Noise(20, seed)])).OkBytesAsync();
+
+        Assert.True(dictionary.AsSpan().IndexOf(shared) >= 0);
+    }
+
+    [Theory]
+    [InlineData("dictionary file")]
+    [InlineData("file dictionary")]
+    public async Task Try_DictionaryAndMessageInEitherOrder_GivesTheSizes(string fields)
+    {
+        var (dictionary, message) = (Upload[..2000], Upload[5000..5200]);
+        using var form = new MultipartFormDataContent();
+        Array.ForEach(fields.Split(' '), field => form.Add(new ByteArrayContent(field == "file" ? message : dictionary), field, "name"));
+
+        var sizes = await service.Client.PostAsync("/v1/try", form).OkJsonAsync();
+
+        Assert.Equal((200, DeflateCodec.Compress(message).Length), ((int)sizes["length"]!, (int)sizes["withoutDictionary"]!));
+        Assert.Equal(DeflateCodec.Compress(message, new() { Dictionary = dictionary }).Length, (int)sizes["withDictionary"]!);
+    }
+
+    [Theory]
+    [InlineData("file", 1, 400, "invalid_multipart")]
+    [InlineData("dictionary", 1, 400, "invalid_multipart")]
+    [InlineData("file file", 1, 400, "invalid_multipart")]
+    [InlineData("dictionary file file", 1, 400, "invalid_multipart")]
+    [InlineData("dictionary file", 600_000, 413, "upload_too_large")]
+    public async Task Try_OtherThanOneDictionaryAndOneShortMessage_IsRefused(string fields, int length, int status, string code)
+    {
+        using var form = new MultipartFormDataContent();
+        Array.ForEach(fields.Split(' '), field => form.Add(new ByteArrayContent(new byte[length]), field, "name"));
+
+        await service.Client.PostAsync("/v1/try", form).ProblemAsync(status, code);
     }
 
     [Fact]
@@ -128,6 +206,19 @@ public sealed class TrainTests(ServiceHost service) : IClassFixture<ServiceHost>
 
         await host.Client.PostAsync("/v1/train", Upload).ProblemAsync(503, "busy");
     }
+
+    private Task<HttpResponseMessage> PostFilesAsync(IEnumerable<byte[]> files)
+    {
+        var form = new MultipartFormDataContent();
+        foreach (var file in files)
+        {
+            form.Add(new ByteArrayContent(file), "file", "sample");
+        }
+
+        return service.Client.PostAsync("/v1/train", form);
+    }
+
+    private static string Pretty(string json) => JsonNode.Parse(json)!.ToJsonString(Indented);
 
     private static byte[] Joined(IEnumerable<string> lines) => Encoding.UTF8.GetBytes(string.Join('\n', lines));
 }

@@ -1,9 +1,14 @@
+using System.Reflection;
+
 namespace Deflate.Api.Configuration;
 
 /// <summary>The service's settings, from the <c>Service</c> section. They are read once, at start-up.</summary>
 internal sealed class ServiceOptions
 {
     public const string Section = "Service";
+
+    public static IReadOnlyList<string> Names { get; } =
+        [.. typeof(ServiceOptions).GetProperties(BindingFlags.Public | BindingFlags.Instance).Select(property => property.Name)];
 
     /// <summary>The largest request body, both as sent and after its own Content-Encoding is undone.</summary>
     public long MaxUploadBytes { get; set; } = 1L << 30;

@@ -39,12 +39,17 @@ internal static partial class DownloadName
         {
             if (name.EndsWith(compressed, StringComparison.OrdinalIgnoreCase))
             {
-                return (Clean(name[..^compressed.Length]) ?? Fallback) + decoded;
+                var stem = Clean(name[..^compressed.Length]) ?? Fallback;
+                return CopyNumberAfterExtension().Replace(stem + decoded, "${number}${extension}");
             }
         }
 
         return name + ".out";
     }
+
+    // A browser saves a second x.json.gz as "x.json (1).gz", and no program would open "x.json (1)".
+    [GeneratedRegex(@"(?<=.)(?<extension>\.[A-Za-z][A-Za-z0-9]*)(?<number> ?\([0-9]+\))$")]
+    private static partial Regex CopyNumberAfterExtension();
 
     /// <summary>The client has not seen this name, so it may not be a hidden file, an option or a device of Windows either.</summary>
     private static string? FromHeader(string? name) => Clean(name)?.TrimStart('.', '-', '~', ' ').TrimEnd('.', ' ') is [_, ..] clean

@@ -1,4 +1,5 @@
 using System.IO.Pipelines;
+using System.Runtime.InteropServices;
 
 namespace Deflate.Api.Downloads;
 
@@ -32,6 +33,14 @@ internal sealed class Spool(SpoolSpace space) : PipeWriter, IDisposable
         var file = new FileStream(path, options);
         File.Delete(path);
         return file;
+    }
+
+    /// <summary>A write past "ulimit -f" raises SIGXFSZ, which would end the process. Until this is disposed, only the write fails.</summary>
+    public static IDisposable? SurviveFileSizeLimit()
+    {
+        // The same number on Linux and macOS.
+        const PosixSignal FileTooLarge = (PosixSignal)25;
+        return OperatingSystem.IsWindows() ? null : PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true);
     }
 
     public override Memory<byte> GetMemory(int sizeHint = 0) => _memory.Writer.GetMemory(sizeHint);
@@ -91,8 +100,9 @@ internal sealed class Spool(SpoolSpace space) : PipeWriter, IDisposable
                 await _file.WriteAsync(segment, cancellationToken);
             }
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
         {
+            // The last is how .NET reports EFBIG: the file has reached the size that its file system or ulimit allows.
             throw space.DiskFailed(e);
         }
 

@@ -22,6 +22,7 @@ internal sealed class CompressEndpoint(IOptions<ServiceOptions> options, PresetD
     private static readonly QueryParameter Level = new(
         "level", "0 stores, 1 is fastest, 10 to 12 are smallest and take smaller uploads.", [.. Enumerable.Range(0, 13).Select(n => $"{n}")], "6");
 
+    private readonly UploadLimits _limits = UploadLimits.From(options.Value);
     private readonly QueryParameter _dictionary = QueryParameter.Dictionary("The name of a preset dictionary, for zlib and raw.", dictionaries.Names);
 
     public IReadOnlyList<QueryParameter> Parameters => [Format, Level, _dictionary, QueryParameter.Stream];
@@ -50,7 +51,7 @@ internal sealed class CompressEndpoint(IOptions<ServiceOptions> options, PresetD
         }
 
         var isOptimal = deflater.Level >= FirstOptimalLevel;
-        var upload = await job.StartAsync(LimitFor(isOptimal), isOptimal ? JobKind.Optimal : JobKind.Ordinary);
+        var upload = await job.StartAsync(isOptimal ? _limits.Optimal : _limits.Any, isOptimal ? JobKind.Optimal : JobKind.Ordinary);
 
         // An upload of unknown length may be large. If it is streamed, its client more likely wants prompt output.
         var isParallel = upload.LengthHint is { } length ? length >= ParallelBytes : !isStreaming;
@@ -61,13 +62,5 @@ internal sealed class CompressEndpoint(IOptions<ServiceOptions> options, PresetD
                 : await DeflateCodec.CompressAsync(upload.Data, result, deflater, job.Aborted);
             return new JobSizes(totals.Format, totals.BytesWritten, totals.BytesRead);
         });
-    }
-
-    private UploadLimit LimitFor(bool isOptimal)
-    {
-        var (any, optimal) = (options.Value.MaxUploadBytes, options.Value.MaxOptimalUploadBytes);
-        return isOptimal && optimal < any
-            ? new UploadLimit(optimal, $"That is the limit for levels 10 to 12; levels up to 9 take {any:N0} bytes.")
-            : new UploadLimit(any);
     }
 }

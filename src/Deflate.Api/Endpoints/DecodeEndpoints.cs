@@ -1,3 +1,4 @@
+using System.IO.Pipelines;
 using Deflate.Api.Configuration;
 using Deflate.Api.Downloads;
 using Deflate.Api.Inspection;
@@ -11,14 +12,11 @@ namespace Deflate.Api.Endpoints;
 /// <summary>POST /v1/decompress and POST /v1/inspect, which take the same input and parameters.</summary>
 internal sealed class DecodeEndpoints(IOptions<ServiceOptions> options, PresetDictionaries dictionaries)
 {
-    // Keeps a report near 200 KB, however many blocks the stream has.
-    private const int MaxListedBlocks = 1000;
-
     private static readonly QueryParameter Format = new(
         "format", "The container. `auto` detects it; `deflate` means zlib, as in HTTP.", ["auto", "zlib", "gzip", "raw", "deflate"], "auto");
 
     private static readonly QueryParameter Trailing = new(
-        "trailing", "What to do about other bytes after the end of the stream.", ["reject", "allow"], "reject");
+        "trailing", "What to do about other bytes after the end of the stream. `allow` drops them.", ["reject", "allow"], "reject");
 
     private readonly QueryParameter _dictionary = QueryParameter.Dictionary(
         "The name of a raw stream's preset dictionary. A zlib stream finds its own by DICTID.", dictionaries.Names);
@@ -27,33 +25,42 @@ internal sealed class DecodeEndpoints(IOptions<ServiceOptions> options, PresetDi
 
     public async Task DecompressAsync(Job job)
     {
-        var (upload, inflater, isStreaming) = await StartAsync(job);
-        await job.SendAsync("application/octet-stream", DownloadName.Decompressed(upload.FileName, upload.HeaderName), isStreaming, async result =>
-        {
-            var totals = await DeflateCodec.DecompressAsync(upload.Data, result, inflater, job.Aborted);
-            return new JobSizes(totals.Format, totals.BytesRead, totals.BytesWritten);
-        });
+        var (upload, runs, isStreaming) = await StartAsync(job);
+        var name = DownloadName.Decompressed(upload.FileName, upload.HeaderName);
+        await job.SendAsync("application/octet-stream", name, isStreaming, result => DecodeAsync(runs, result, job.Aborted));
     }
 
     public async Task InspectAsync(Job job)
     {
-        var (upload, inflater, _) = await StartAsync(job);
-        var report = await DeflateCodec.InspectAsync(upload.Data, inflater, MaxListedBlocks, job.Aborted);
-        var fault = report.Fault is null ? null : upload.Explain(report.Fault);
-
-        // Damage is what the report is for, but a limit is a refusal here as anywhere.
-        if (fault is { Status: StatusCodes.Status413PayloadTooLarge })
-        {
-            throw fault;
-        }
-
+        var (upload, runs, _) = await StartAsync(job);
+        var result = await new Inspector(upload, runs).RunAsync(job.Aborted);
         await upload.FinishAsync(job.Aborted);
-        var result = fault is not null && upload.Hint is not null ? InspectionResult.NoStream(fault) : InspectionResult.From(report, fault);
         await job.Context.Response.WriteAsJsonAsync(result, job.Aborted);
         job.Sizes = new JobSizes(result.Format, result.CompressedLength, result.DecodedLength);
     }
 
-    private async Task<(Upload Upload, InflaterOptions Inflater, bool IsStreaming)> StartAsync(Job job)
+    private static async Task<JobSizes> DecodeAsync(MemberRuns runs, PipeWriter result, CancellationToken cancellationToken)
+    {
+        DeflateTotals run;
+        do
+        {
+            try
+            {
+                run = await DeflateCodec.DecompressAsync(runs.Data, result, runs.Options, cancellationToken);
+            }
+            catch (DeflateException fault)
+            {
+                throw runs.Locate(fault);
+            }
+
+            await runs.EndRunAsync(run.Format, run.BytesRead, run.BytesWritten, cancellationToken);
+        }
+        while (!runs.IsOver);
+
+        return new JobSizes(run.Format, runs.CompressedLength, runs.DecodedLength);
+    }
+
+    private async Task<(Upload Upload, MemberRuns Runs, bool IsStreaming)> StartAsync(Job job)
     {
         var query = job.Context.Request.Query;
         QueryParameter.RefuseOthers(query, Parameters);
@@ -69,6 +76,6 @@ internal sealed class DecodeEndpoints(IOptions<ServiceOptions> options, PresetDi
 
         var upload = await job.StartAsync(new UploadLimit(options.Value.MaxUploadBytes));
         await upload.PeekAsync(inflater.Format, isStreaming, job.Aborted);
-        return (upload, inflater, isStreaming);
+        return (upload, new MemberRuns(upload.Data, inflater), isStreaming);
     }
 }

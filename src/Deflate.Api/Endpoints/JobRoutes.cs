@@ -4,6 +4,7 @@ using Deflate.Api.Configuration;
 using Deflate.Api.Downloads;
 using Deflate.Api.Inspection;
 using Deflate.Api.Jobs;
+using Deflate.Api.Training;
 using Deflate.Engine;
 
 namespace Deflate.Api.Endpoints;
@@ -14,7 +15,8 @@ internal static class JobRoutes
     public static void AddJobs(this IServiceCollection services)
     {
         services.AddSingleton<PresetDictionaries>().AddSingleton<JobSlots>().AddSingleton<SpoolSpace>().AddSingleton<JobTelemetry>();
-        services.AddSingleton<JobRunner>().AddSingleton<CompressEndpoint>().AddSingleton<DecodeEndpoints>().AddSingleton<TrainEndpoint>();
+        services.AddSingleton<JobRunner>().AddSingleton<CompressEndpoint>().AddSingleton<DecodeEndpoints>();
+        services.AddSingleton<TrainEndpoint>().AddSingleton<TryEndpoint>();
         services.ConfigureHttpJsonOptions(json => Configure(json.SerializerOptions));
 
         // Swashbuckle describes types by MVC's JSON options.
@@ -40,6 +42,9 @@ internal static class JobRoutes
         Map("train", app.Services.GetRequiredService<TrainEndpoint>().RunAsync, TrainEndpoint.Parameters)
             .WithSummary("Build a preset dictionary from sample messages")
             .Produces<Stream>(StatusCodes.Status200OK, "application/octet-stream");
+        Map("try", app.Services.GetRequiredService<TryEndpoint>().RunAsync, [])
+            .WithSummary("Measure a message with and without a dictionary")
+            .Produces<Trial>();
 
         // No route declares what it accepts, since routing would then refuse every other Content-Type.
         RouteHandlerBuilder Map(string operation, Func<Job, Task> work, IEnumerable<QueryParameter> parameters) =>

@@ -29,7 +29,8 @@ internal sealed record QueryParameter(string Name, string Description, IReadOnly
         if (query.Keys.FirstOrDefault(key => !known.Any(parameter => Matches(parameter.Name, key))) is { } unknown)
         {
             string[] names = [.. known.Select(parameter => parameter.Name)];
-            throw ProblemException.InvalidParameter($"This route has no parameter '{unknown}'. It takes: {string.Join(", ", names)}.", names);
+            var list = names.Length == 0 ? "none" : string.Join(", ", names);
+            throw ProblemException.InvalidParameter($"This route has no parameter '{unknown}'. It takes: {list}.", names);
         }
     }
 

@@ -28,8 +28,7 @@ internal sealed class TrainEndpoint(IOptions<ServiceOptions> options)
         QueryParameter.RefuseOthers(query, Parameters);
         var minSamples = MinSamples.ReadNumber(query);
 
-        var limit = new UploadLimit(Math.Min(options.Value.MaxUploadBytes, options.Value.MaxTrainingBytes), "A few megabytes of samples are enough.");
-        var upload = await job.StartAsync(limit, JobKind.Training);
+        var upload = await job.StartAsync(UploadLimits.From(options.Value).Train, JobKind.Training);
         var samples = await SampleReader.ReadAsync(upload, job.Aborted);
         await upload.FinishAsync(job.Aborted);
         var trained = TrainedDictionary.From(samples, minSamples, job.Aborted);

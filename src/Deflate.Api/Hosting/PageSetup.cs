@@ -1,8 +1,11 @@
+using Deflate.Api.Configuration;
+using Deflate.Api.Uploads;
 using Microsoft.Extensions.FileProviders;
+using Microsoft.Extensions.Options;
 
 namespace Deflate.Api.Hosting;
 
-/// <summary>Serves the embedded page at /.</summary>
+/// <summary>Serves the embedded page at /, and the limits that it checks a file against.</summary>
 internal static class PageSetup
 {
     public static void UsePage(this WebApplication app)
@@ -16,5 +19,8 @@ internal static class PageSetup
             headers.CacheControl = "no-cache";
         };
         app.UseFileServer(page);
+
+        var limits = UploadLimits.From(app.Services.GetRequiredService<IOptions<ServiceOptions>>().Value);
+        app.MapGet("/limits.json", () => limits).ExcludeFromDescription();
     }
 }

@@ -18,8 +18,8 @@ internal static class ServerSetup
             builder.WebHost.UseUrls(DefaultUrl);
         }
 
-        builder.Services.AddSingleton<IValidateOptions<ServiceOptions>, ServiceOptionsValidator>();
-        builder.Services.AddOptions<ServiceOptions>().Configure<IConfiguration>(Bind);
+        builder.Services.AddSingleton<SettingsReader>();
+        builder.Services.AddSingleton(services => Options.Create(services.GetRequiredService<SettingsReader>().Options));
         builder.Services.AddOptions<HostOptions>().Configure<IOptions<ServiceOptions>>(
             (host, service) => host.ShutdownTimeout = service.Value.ShutdownTimeout);
         builder.Services.AddOptions<KestrelServerOptions>().Configure<IOptions<ServiceOptions>>((kestrel, service) =>
@@ -33,28 +33,5 @@ internal static class ServerSetup
             kestrel.ResponseHeaderEncodingSelector = DownloadHeaders.EncodingOf;
             kestrel.AddServerHeader = false;
         });
-    }
-
-    private static void Bind(ServiceOptions options, IConfiguration configuration)
-    {
-        // A misspelt ApiKey or limit must not be ignored.
-        var section = configuration.GetSection(ServiceOptions.Section);
-        string[] names = [.. typeof(ServiceOptions).GetProperties().Select(property => property.Name)];
-        string[] errors = [.. section.GetChildren()
-            .Where(setting => !names.Contains(setting.Key, StringComparer.OrdinalIgnoreCase))
-            .Select(setting => $"{setting.Path} is not a setting. The settings are {string.Join(", ", names)}.")];
-        if (errors.Length > 0)
-        {
-            throw new OptionsValidationException(Options.DefaultName, typeof(ServiceOptions), errors);
-        }
-
-        try
-        {
-            section.Bind(options, binder => binder.ErrorOnUnknownConfiguration = true);
-        }
-        catch (InvalidOperationException e)
-        {
-            throw new OptionsValidationException(Options.DefaultName, typeof(ServiceOptions), [e.Message]);
-        }
     }
 }

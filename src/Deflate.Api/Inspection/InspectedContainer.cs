@@ -2,10 +2,12 @@ using Deflate.Engine.Inspection;
 
 namespace Deflate.Api.Inspection;
 
-/// <summary>A <see cref="ContainerReport"/> with its checksums in hexadecimal, as other tools print them.</summary>
-internal sealed class InspectedContainer(ContainerReport report)
+/// <summary>A <see cref="ContainerReport"/> with its checksums and bytes in hexadecimal, as other tools print them.</summary>
+/// <param name="report">As the decoder saw it.</param>
+/// <param name="start">The bytes of the upload before those that the decoder saw.</param>
+internal sealed class InspectedContainer(ContainerReport report, long start)
 {
-    public long Offset => report.Offset;
+    public long Offset => start + report.Offset;
 
     public long HeaderLength => report.HeaderLength;
 
@@ -24,6 +26,8 @@ internal sealed class InspectedContainer(ContainerReport report)
     public int? OperatingSystem => report.OperatingSystem;
 
     public int? ExtraLength => report.ExtraLength;
+
+    public string? Extra => report.ExtraLength is null ? null : Convert.ToHexStringLower(report.Extra.Span);
 
     public string? FileName => report.FileName;
 

@@ -16,33 +16,10 @@ internal sealed class JobOperationFilter : IOperationFilter
     public void Apply(OpenApiOperation operation, OperationFilterContext context)
     {
         operation.Parameters = [.. context.ApiDescription.ActionDescriptor.EndpointMetadata.OfType<QueryParameter>().Select(Describe)];
-        var isTraining = operation.OperationId == "train";
-        operation.RequestBody = new OpenApiRequestBody
-        {
-            Required = true,
-            Description = isTraining
-                ? "A form with a file for each sample. Or one sample a line, as a form's only file or under any other Content-Type."
-                : "A form with one file, or the data itself under any other Content-Type.",
-            Content = new Dictionary<string, OpenApiMediaType>
-            {
-                ["multipart/form-data"] = new()
-                {
-                    Schema = new OpenApiSchema
-                    {
-                        Type = JsonSchemaType.Object,
-                        Properties = new Dictionary<string, IOpenApiSchema>
-                        {
-                            ["file"] = isTraining ? new OpenApiSchema { Type = JsonSchemaType.Array, Items = Binary() } : Binary(),
-                        },
-                        Required = new HashSet<string> { "file" },
-                    },
-                },
-                ["application/octet-stream"] = new() { Schema = Binary() },
-            },
-        };
+        operation.RequestBody = Body(operation.OperationId);
 
         var responses = operation.Responses!;
-        if (isTraining)
+        if (operation.OperationId == "train")
         {
             ((OpenApiResponse)responses["200"]).Headers = new Dictionary<string, IOpenApiHeader>
             {
@@ -53,7 +30,7 @@ internal sealed class JobOperationFilter : IOperationFilter
                 [TrainEndpoint.WithHeader] = Header("The same with the dictionary.", JsonSchemaType.Integer),
             };
         }
-        else if (operation.OperationId != "inspect")
+        else if (operation.OperationId is "compress" or "decompress")
         {
             ((OpenApiResponse)responses["200"]).Headers = new Dictionary<string, IOpenApiHeader>
             {
@@ -80,13 +57,39 @@ internal sealed class JobOperationFilter : IOperationFilter
         };
     }
 
+    private static OpenApiRequestBody Body(string? operation) => operation switch
+    {
+        "train" => FormOrData(
+            "A form with a file for each sample. Or one sample a line, as a form's only file or under any other Content-Type.",
+            new OpenApiSchema { Type = JsonSchemaType.Array, Items = Binary() }),
+        "try" => Form("A form with a dictionary and a message.", new() { [TryEndpoint.DictionaryField] = Binary(), ["file"] = Binary() }),
+        _ => FormOrData("A form with one file, or the data itself under any other Content-Type.", Binary()),
+    };
+
+    private static OpenApiRequestBody FormOrData(string description, OpenApiSchema file)
+    {
+        var body = Form(description, new() { ["file"] = file });
+        body.Content!["application/octet-stream"] = new() { Schema = Binary() };
+        return body;
+    }
+
+    private static OpenApiRequestBody Form(string description, Dictionary<string, IOpenApiSchema> files) => new()
+    {
+        Required = true,
+        Description = description,
+        Content = new Dictionary<string, OpenApiMediaType>
+        {
+            ["multipart/form-data"] = new() { Schema = new OpenApiSchema { Type = JsonSchemaType.Object, Properties = files, Required = files.Keys.ToHashSet() } },
+        },
+    };
+
     private static (int Status, string Meaning, string[] Codes)[] Errors(string? operation)
     {
         var badData = operation == "decompress"
             ? Enum.GetValues<DeflateError>().Except([DeflateError.OutputLimitExceeded]).Select(ProblemException.CodeOf)
             : [];
-        string[] decodedLimit = operation is "compress" or "train" ? [] : [ProblemException.CodeOf(DeflateError.OutputLimitExceeded)];
-        string[] spool = operation is "inspect" or "train" ? [] : ["spool_full", "spool_unavailable"];
+        string[] decodedLimit = operation is "decompress" or "inspect" ? [ProblemException.CodeOf(DeflateError.OutputLimitExceeded)] : [];
+        string[] spool = operation is "compress" or "decompress" ? ["spool_full", "spool_unavailable"] : [];
         (int, string, string[])[] samples = operation == "train"
             ? [(422, "The samples make no dictionary.", ["too_few_samples", "nothing_in_common", "invalid_samples"])]
             : [];

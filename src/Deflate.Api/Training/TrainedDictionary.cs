@@ -19,7 +19,7 @@ internal sealed record TrainedDictionary(byte[] Bytes, int HeldBack, long Uncomp
         if (samples.Count < MinSamples || samples.Count - heldBack < minSamples)
         {
             throw ProblemException.Untrainable("too_few_samples", samples.Count < MinSamples
-                ? $"Training takes at least {MinSamples} samples, and a few hundred work best; the upload has {samples.Count}. Send one a line, or a form with a file for each."
+                ? $"Training takes at least {MinSamples} samples, and a few hundred work best; the upload has {samples.Count}. Send one a line, or a file for each."
                 : $"minSamples is {minSamples:N0}, but only {samples.Count - heldBack:N0} samples are left once {heldBack:N0} are held back. Send more, or lower it.");
         }
 

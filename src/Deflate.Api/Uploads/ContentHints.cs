@@ -10,6 +10,7 @@ internal static class ContentHints
     public const int HeadLength = 512;
 
     private const int LengthPrefix = 4;
+    private const int TarMagicOffset = 257;
 
     private static ReadOnlySpan<byte> Gzip => [0x1F, 0x8B, 8];
 
@@ -43,12 +44,17 @@ internal static class ContentHints
         [0x89, (byte)'P', (byte)'N', (byte)'G', ..] => ("a PNG image", null),
         [0xFF, 0xD8, 0xFF, ..] => ("a JPEG image", null),
         [(byte)'%', (byte)'P', (byte)'D', (byte)'F', (byte)'-', ..] => ("a PDF document", null),
+        _ when IsTar(head) => ("a tar archive", "tar -x"),
         _ => null,
     };
 
     private static string OtherContainer(string format) => $"The input looks like {format} data. Use format={format}, or leave the format out.";
 
-    private static bool IsZlib(ReadOnlySpan<byte> head) => head is [0x78, 0x01 or 0x5E or 0x9C or 0xDA, ..];
+    public static bool IsZlib(ReadOnlySpan<byte> head) => head is [0x78, 0x01 or 0x5E or 0x9C or 0xDA, ..];
+
+    // The magic ends in a zero byte, which sets it apart from text.
+    private static bool IsTar(ReadOnlySpan<byte> head) =>
+        head.Length > TarMagicOffset && (head[TarMagicOffset..].StartsWith("ustar\0"u8) || head[TarMagicOffset..].StartsWith("ustar  \0"u8));
 
     private static bool IsStoredBlock(ReadOnlySpan<byte> head) =>
         head is [0 or 1, _, _, _, _, ..] && (BinaryPrimitives.ReadUInt16LittleEndian(head[1..]) ^ BinaryPrimitives.ReadUInt16LittleEndian(head[3..])) == 0xFFFF;

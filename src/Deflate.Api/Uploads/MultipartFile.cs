@@ -33,9 +33,9 @@ internal sealed class MultipartFile
     }
 
     /// <summary>Returns null after the last file.</summary>
-    public async Task<(PipeReader Data, string? Name)?> OpenNextAsync(CancellationToken cancellationToken) =>
-        await NextFileAsync(cancellationToken) is var (content, name)
-            ? (PipeReader.Create(content, new StreamPipeReaderOptions(bufferSize: BufferSize, leaveOpen: true)), name)
+    public async Task<(PipeReader Data, string? Name, string Field)?> OpenNextAsync(CancellationToken cancellationToken) =>
+        await NextFileAsync(cancellationToken) is var (content, name, field)
+            ? (PipeReader.Create(content, new StreamPipeReaderOptions(bufferSize: BufferSize, leaveOpen: true)), name, field)
             : null;
 
     /// <summary>Reads the rest of the form, which must hold no further file.</summary>
@@ -43,21 +43,21 @@ internal sealed class MultipartFile
     {
         if (await NextFileAsync(cancellationToken) is not null)
         {
-            throw ProblemException.InvalidMultipart("The form has more than one file. Send each in a request of its own.");
+            throw ProblemException.InvalidMultipart("The form has more files than this route takes. Send each in a request of its own.");
         }
     }
 
-    private async Task<(Stream Content, string? Name)?> NextFileAsync(CancellationToken cancellationToken)
+    private async Task<(Stream Content, string? Name, string Field)?> NextFileAsync(CancellationToken cancellationToken)
     {
         while (await _parts.ReadNextSectionAsync(cancellationToken) is { } part)
         {
             var header = part.GetContentDispositionHeader()
                 ?? throw ProblemException.InvalidMultipart("A part of the form has no valid Content-Disposition.");
             var field = header.Name.ToString().ToLowerInvariant();
-            var fileName = header.FileNameStar.Value ?? header.FileName.Value;
+            var fileName = header.FileNameStar.Value ?? Unescape(header.FileName.Value);
             if (!string.IsNullOrEmpty(fileName) || field == "file")
             {
-                return (part.Body, fileName);
+                return (part.Body, fileName, field);
             }
 
             // Other fields are skipped, but skipping these would silently give another result than the one asked for.
@@ -69,4 +69,7 @@ internal sealed class MultipartFile
 
         return null;
     }
+
+    // Browsers and curl write a quote or a line end in a name as %22, %0D or %0A, and escape nothing else. Other clients write \".
+    private static string? Unescape(string? fileName) => fileName?.Replace("%22", "\"").Replace("%0D", "\r").Replace("%0A", "\n").Replace("\\\"", "\"");
 }

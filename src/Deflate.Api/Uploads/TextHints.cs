@@ -15,7 +15,9 @@ internal static partial class TextHints
 
     public static bool IsText(ReadOnlySpan<byte> head) =>
         head is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] ||
-        (!head.ContainsAny(Control) && (head.Length >= MinLegacyTextLength || Utf8.IsValid(head)));
+        (!HasControlBytes(head) && (head.Length >= MinLegacyTextLength || Utf8.IsValid(head)));
+
+    public static bool HasControlBytes(ReadOnlySpan<byte> bytes) => bytes.ContainsAny(Control);
 
     public static string? Describe(ReadOnlySpan<byte> head)
     {
@@ -31,6 +33,8 @@ internal static partial class TextHints
             var text when HexDump().IsMatch(text) => "The input looks like a hex dump. Turn it back into bytes, as with 'xxd -r', and send those.",
             var text when ByteLiteral().IsMatch(text) => "The input looks like compressed bytes as a program prints them. Write them to a file in binary mode, and send that.",
             var text when IsBase64(text) => "The input looks like base64. Decode it first, as with 'base64 -d', and send the bytes.",
+            var text when QuotedBase64Stream().IsMatch(text) =>
+                "The input looks like text, such as JSON, with compressed data in it as base64. Take that value out, as with 'jq -r .NAME', and decode it, as with 'base64 -d'.",
             _ => "The input looks like plain text, not compressed data.",
         };
     }
@@ -55,6 +59,10 @@ internal static partial class TextHints
     // Python's bytes, Node's Buffer, and arrays of signed or unsigned numbers.
     [GeneratedRegex("""^(b["'](\\x1f\\x8b|x\\x(01|9c|da))|<Buffer |(\{"type":"Buffer","data":)?\[\s*(31,\s*(139|-117)|120,\s*(156|218|-100|-38)),)""")]
     private static partial Regex ByteLiteral();
+
+    // A gzip or zlib header in base64, at the start of a value. JSON writers may escape '/' and '+'.
+    [GeneratedRegex("""["'>,=:\s](H4sI|eA[E-H]|eF[4-7]|eJ[w-z]|eN[o-r])([A-Za-z0-9+/_-]|\\/|\\u002[BbFf]){12}""")]
+    private static partial Regex QuotedBase64Stream();
 
     // A first line of fewer than 12 characters could as well be a word.
     [GeneratedRegex("""^["']?(data:[^,]*;base64,)?[A-Za-z0-9+/_=-]{12}[A-Za-z0-9+/_=\r\n-]*["']?$""")]

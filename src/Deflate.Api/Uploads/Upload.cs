@@ -33,6 +33,9 @@ internal sealed class Upload : IDisposable
     /// <summary>The name that a form gave its file. It is untrusted.</summary>
     public string? FileName { get; private set; }
 
+    /// <summary>The name of that file's field, in lower case.</summary>
+    public string? FieldName { get; private set; }
+
     /// <summary>The files of a form that have been opened.</summary>
     public int FileCount { get; private set; }
 
@@ -64,9 +67,28 @@ internal sealed class Upload : IDisposable
         }
 
         await Data.CompleteAsync();
-        (Data, FileName) = file;
+        (Data, FileName, FieldName) = file;
         FileCount++;
         return true;
+    }
+
+    /// <summary>Reads all of <see cref="Data"/> onto the end of a buffer, and returns its place there.</summary>
+    public async Task<Range> AppendFileAsync(ArrayBufferWriter<byte> buffer, CancellationToken cancellationToken)
+    {
+        var start = buffer.WrittenCount;
+        for (var isDone = false; !isDone;)
+        {
+            var read = await Data.ReadAsync(cancellationToken);
+            foreach (var segment in read.Buffer)
+            {
+                buffer.Write(segment.Span);
+            }
+
+            Data.AdvanceTo(read.Buffer.End);
+            isDone = read.IsCompleted;
+        }
+
+        return start..buffer.WrittenCount;
     }
 
     /// <summary>Keeps the first bytes for <see cref="Explain"/>, and leaves them unread.</summary>

@@ -11,6 +11,9 @@ internal sealed class RawRequest : IDisposable
     // A small window, so that a client that does not read soon holds the server up.
     private readonly Socket _socket = new(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, ReceiveBufferSize = 128 * 1024 };
 
+    /// <summary>Whether bytes of an answer are waiting to be read.</summary>
+    public bool HasAnswer => _socket.Available > 0;
+
     public static async Task<RawRequest> StartAsync(Uri server, string path, long length, params string[] headers)
     {
         var request = new RawRequest();

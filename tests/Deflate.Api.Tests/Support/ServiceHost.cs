@@ -1,6 +1,7 @@
 using Deflate.Api.Downloads;
 using Deflate.Api.Jobs;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Hosting.Server;
 using Microsoft.AspNetCore.Mvc.Testing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -31,6 +32,8 @@ public sealed class ServiceHost : IDisposable
     public Uri Address => Client.BaseAddress!;
 
     internal JobSlots Slots => _factory.Services.GetRequiredService<JobSlots>();
+
+    internal IServer Server => _factory.Services.GetRequiredService<IServer>();
 
     internal long SpoolBytes => _factory.Services.GetRequiredService<SpoolSpace>().ReservedBytes;
 
