@@ -4,9 +4,10 @@ using static Microsoft.Playwright.Assertions;
 
 namespace Deflate.Api.Tests;
 
-public sealed class PageTests(ServiceHost service, BrowserFixture browser) : IClassFixture<ServiceHost>, IClassFixture<BrowserFixture>
+public sealed partial class PageTests(ServiceHost service, BrowserFixture browser) : IClassFixture<ServiceHost>, IClassFixture<BrowserFixture>
 {
     private static readonly byte[] Text = Payloads.Text(300_000);
+    private static readonly byte[] Short = Text[..1000];
 
     [Fact]
     public async Task Page_CompressThenDecompress_DownloadsBothAndLoadsNothingFromElsewhere()
@@ -19,8 +20,11 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
         await page.GotoAsync(service.Address.ToString());
         byte[] data = [.. Payloads.Text(900_000), .. Payloads.Noise(120_000), .. Payloads.Text(500_000, seed: 2)];
 
-        await RunAsync(page, "données.tar", data);
-        var (name, compressed) = await DownloadAsync(page, page.Locator("#download"));
+        await page.SelectOptionAsync("[name=level]", "1");
+        await page.RunAsync("données.tar", data);
+        await page.SelectOptionAsync("[name=level]", "6");
+        await page.RunAsync();
+        var (name, compressed) = await page.DownloadAsync();
 
         Assert.Equal("données.tar.gz", name);
         Assert.Equal(data, Payloads.Decode(compressed, "gzip"));
@@ -28,10 +32,10 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
         await Expect(page.Locator("#sizes")).ToContainTextAsync($"{compressed.Length:N0} bytes");
         await Expect(page.Locator("#picture .dynamic").First).ToBeVisibleAsync();
         await Expect(page.Locator("#legend .stored")).ToContainTextAsync("without compression");
-        await SaveScreenshotAsync(page, "page.png");
+        await page.SaveScreenshotAsync("page.png");
 
-        await RunAsync(page, name, compressed);
-        var (originalName, original) = await DownloadAsync(page, page.Locator("#download"));
+        await page.RunAsync(name, compressed);
+        var (originalName, original) = await page.DownloadAsync();
 
         Assert.Equal("données.tar", originalName);
         Assert.Equal(data, original);
@@ -53,7 +57,7 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
         await page.GotoAsync(service.Address.ToString());
 
         await page.GetByText("Inspect", new() { Exact = true }).TapAsync();
-        await RunAsync(page, Markup, Payloads.NamedGzip(Text, Markup, $"<script>{Markup}</script>")[..^3000]);
+        await page.RunAsync(Markup, Payloads.NamedGzip(Text, Markup, $"<script>{Markup}</script>")[..^3000]);
         await page.Locator("#block-count").TapAsync();
 
         await Expect(page.Locator("#result-name")).ToHaveTextAsync(Markup);
@@ -64,8 +68,8 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
         await Expect(page.Locator("#sizes")).ToContainTextAsync("Decoded before the fault");
         await Expect(page.Locator("#sizes")).Not.ToContainTextAsync("Saved");
         await Expect(page.Locator("#download")).ToBeHiddenAsync();
-        Assert.Equal(360, await page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
-        await SaveScreenshotAsync(page, "phone.png");
+        await page.AssertFitsAsync();
+        await page.SaveScreenshotAsync("phone.png");
     }
 
     [Fact]
@@ -76,10 +80,10 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
         await page.GotoAsync(service.Address.ToString());
 
         await PressAsync("Tab", "Tab", "Space");
-        await (await chooser).SetFilesAsync(Chosen("blob", Payloads.Encode(Text)));
+        await (await chooser).SetFilesAsync(Pages.Chosen("blob", Payloads.Encode(Text)));
         await Expect(page.Locator("#file-name")).ToHaveTextAsync("blob");
         await Expect(page.Locator("#run")).ToHaveTextAsync("Decompress");
-        await PressAsync("Tab", "ArrowLeft", "ArrowRight", "Tab", "Tab", "Tab", "Tab", "Enter");
+        await PressAsync("Tab", "Tab", "ArrowLeft", "ArrowRight", "Tab", "Tab", "Tab", "Tab", "Enter");
         await Expect(page.Locator("#status")).ToHaveTextAsync("Done.");
         var download = await page.RunAndWaitForDownloadAsync(() => PressAsync("Tab", "Enter"));
 
@@ -110,44 +114,23 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
     [Fact]
     public async Task Page_FileWithAMisleadingName_PicksTheOperationByItsBytes()
     {
-        var page = await OpenAsync();
+        var page = await browser.OpenAsync(service);
 
         foreach (var (bytes, operation) in new[]
         {
             (Payloads.Encode(Text, "gzip"), "Decompress"), ("80 begins like zlib, café"u8.ToArray(), "Compress"), (Payloads.Encode(Text), "Decompress"), ([], "Compress"),
         })
         {
-            await page.SetInputFilesAsync("#file", Chosen("a.txt", bytes));
+            await page.ChooseAsync("a.txt", bytes);
             await Expect(page.Locator("#run")).ToHaveTextAsync(operation);
-        }
-    }
-
-    [Fact]
-    public async Task Page_AnyOptionChanged_DropsTheOldResult()
-    {
-        var page = await OpenAsync();
-
-        foreach (var change in (Func<Task>[])
-        [
-            () => page.SelectOptionAsync("#encode-options [name=format]", "zlib"),
-            () => page.SelectOptionAsync("[name=level]", "1"),
-            () => page.GetByText("Inspect", new() { Exact = true }).ClickAsync(),
-            () => page.SelectOptionAsync("[name=trailing]", "allow"),
-        ])
-        {
-            await RunAsync(page, "a.txt", Text[..1000]);
-            await Expect(page.Locator("#result")).ToBeVisibleAsync();
-            await change();
-            await Expect(page.Locator("#result")).ToBeHiddenAsync();
-            await Expect(page.Locator("#download[href]")).ToHaveCountAsync(0);
         }
     }
 
     [Fact]
     public async Task Page_DecompressFails_OffersInspect()
     {
-        var page = await OpenAsync();
-        await page.SetInputFilesAsync("#file", Chosen("a.gz", Payloads.Encode(Text, "gzip")[..^3000]));
+        var page = await browser.OpenAsync(service);
+        await page.ChooseAsync("a.gz", Payloads.Encode(Text, "gzip")[..^3000]);
         await page.ClickAsync("#run");
 
         await page.GetByRole(AriaRole.Button, new() { Name = "Inspect the file" }).ClickAsync();
@@ -158,39 +141,39 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
     [Fact]
     public async Task Page_InspectingWhatIsNoStream_ShowsTheReasonAndNoFigures()
     {
-        var page = await OpenAsync();
-        await page.GetByText("Inspect", new() { Exact = true }).ClickAsync();
+        var page = await browser.OpenAsync(service);
+        await page.PickAsync("Inspect");
 
         foreach (var (bytes, reason) in new[] { ([.. "PK\u0003\u0004"u8, .. Payloads.Noise(200)], "ZIP"), (Text, "plain text"), (Payloads.Noise(5000), "not gzip or zlib") })
         {
-            await RunAsync(page, "file", bytes);
+            await page.RunAsync("file", bytes);
             await Expect(page.Locator("#fault")).ToContainTextAsync(reason);
-            Assert.Equal($"file {await page.InnerTextAsync("#fault")}", string.Join(' ', (await page.InnerTextAsync("#result")).Split('\n', StringSplitOptions.RemoveEmptyEntries)));
+            Assert.Equal($"file not a stream {await page.InnerTextAsync("#fault")}", string.Join(' ', (await page.InnerTextAsync("#result")).Split('\n', StringSplitOptions.RemoveEmptyEntries)));
         }
     }
 
     [Fact]
     public async Task Page_Train_ShowsTheGainAndDownloadsTheDictionary()
     {
-        var page = await OpenAsync(new() { ViewportSize = new() { Width = 360, Height = 740 } });
+        var page = await browser.OpenAsync(service, new() { ViewportSize = new() { Width = 360, Height = 740 } });
         var expected = service.Client.PostAsync("/v1/train", Text[..20_000]);
         var dictionary = await expected.OkBytesAsync();
         var (without, with) = (double.Parse((await expected).Header("Deflate-Held-Back-Without-Dictionary")), double.Parse((await expected).Header("Deflate-Held-Back-With-Dictionary")));
 
-        await page.GetByText("Train", new() { Exact = true }).ClickAsync();
-        await RunAsync(page, "orders.ndjson", Text[..20_000]);
-        var (name, bytes) = await DownloadAsync(page, page.Locator("#download"));
+        await page.PickAsync("Train");
+        await page.RunAsync("orders.ndjson", Text[..20_000]);
+        var (name, bytes) = await page.DownloadAsync();
 
         Assert.Equal("orders.dict", name);
         Assert.Equal(dictionary, bytes);
         await Expect(page.Locator("#sizes")).ToContainTextAsync($"{without / with:F2} times smaller");
-        Assert.Equal(360, await page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
-        await SaveScreenshotAsync(page, "train.png");
+        await page.AssertFitsAsync();
+        await page.SaveScreenshotAsync("train.png");
 
-        await page.GetByText("Compress", new() { Exact = true }).First.ClickAsync();
-        await page.SetInputFilesAsync("#file", Enumerable.Range(0, 20).Select(seed => Chosen($"{seed}.json", Payloads.Text(500, seed))));
+        await page.ReloadAsync();
+        await page.SetInputFilesAsync("#file", Enumerable.Range(0, 20).Select(seed => Pages.Chosen($"{seed}.json", Payloads.Text(500, seed))));
         await page.GetByRole(AriaRole.Button, new() { Name = "Train" }).ClickAsync();
-        await Expect(page.Locator("#gain")).ToContainTextAsync("2 of the 20 samples");
+        await Expect(page.Locator("#result-note")).ToContainTextAsync("2 of the 20 samples");
     }
 
     [Fact]
@@ -199,14 +182,14 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
         var page = await browser.NewPageAsync(new() { ViewportSize = new() { Width = 360, Height = 740 }, IsMobile = true });
         await page.GotoAsync($"{service.Address}swagger");
 
-        foreach (var route in (string[])["compress", "decompress", "inspect", "train"])
+        foreach (var route in (string[])["compress", "decompress", "inspect", "train", "try"])
         {
             await page.ClickAsync($"#operations-Deflate-{route} .opblock-summary-method");
             await Expect(page.Locator($"#operations-Deflate-{route} .responses-table")).ToBeVisibleAsync();
         }
 
-        await SaveScreenshotAsync(page, "swagger.png");
-        Assert.Equal(360, await page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
+        await page.SaveScreenshotAsync("swagger.png");
+        await page.AssertFitsAsync();
     }
 
     [Fact]
@@ -218,7 +201,7 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
         var page = await browser.NewPageAsync();
         await page.GotoAsync(host.Address.ToString());
 
-        await page.SetInputFilesAsync("#file", Chosen("a.txt", Text[..1000]));
+        await page.ChooseAsync("a.txt", Short);
         await page.ClickAsync("#run");
         await Wait.UntilAsync(() => host.Slots.Queued == 1);
         await Expect(page.GetByRole(AriaRole.Progressbar)).ToBeVisibleAsync();
@@ -226,6 +209,14 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
 
         await Expect(page.Locator("#status")).ToHaveTextAsync("Cancelled.");
         await Wait.UntilAsync(() => host.Slots.Queued == 0);
+
+        await page.SelectOptionAsync("[name=level]", "1");
+        await Expect(page.Locator("#status")).ToBeEmptyAsync();
+        await page.ClickAsync("#run");
+        await Wait.UntilAsync(() => host.Slots.Queued == 1);
+        await page.ChooseAsync("b.txt", Short);
+        await Wait.UntilAsync(() => host.Slots.Queued == 0);
+        await Expect(page.Locator("#status")).ToBeEmptyAsync();
     }
 
     [Fact]
@@ -235,12 +226,12 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
         var page = await browser.NewPageAsync();
         await page.GotoAsync(host.Address.ToString());
 
-        await page.SetInputFilesAsync("#file", Chosen("a.txt", Text));
+        await page.ChooseAsync("a.txt", Text);
         await page.ClickAsync("#run");
         await Expect(page.GetByLabel("API key")).ToBeFocusedAsync();
         await page.Keyboard.TypeAsync("open-sesame\n");
 
-        Assert.Equal(Text, Payloads.Decode((await DownloadAsync(page, page.Locator("#download"))).Bytes, "gzip"));
+        Assert.Equal(Text, Payloads.Decode((await page.DownloadAsync()).Bytes, "gzip"));
     }
 
     [Fact]
@@ -255,7 +246,7 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
         await page.ClickAsync(".modal-ux .authorize");
         await page.ClickAsync(".modal-ux .btn-done");
         await page.ClickAsync("#operations-Deflate-compress .opblock-summary-control");
-        await page.SetInputFilesAsync("input[type=file]", Chosen("a.txt", Text));
+        await page.SetInputFilesAsync("input[type=file]", Pages.Chosen("a.txt", Text));
 
         // Swagger UI takes the file in some time after the change, and until then refuses to send the form.
         var link = page.GetByText("Download file");
@@ -264,35 +255,9 @@ public sealed class PageTests(ServiceHost service, BrowserFixture browser) : ICl
             await page.ClickAsync("button.execute");
             return await page.Locator(".request-url").IsVisibleAsync();
         });
-        var (name, bytes) = await DownloadAsync(page, link);
+        var (name, bytes) = await page.DownloadAsync(link);
 
         Assert.Equal("a.txt.zz", name);
         Assert.Equal(Text, Payloads.Decode(bytes));
     }
-
-    private static FilePayload Chosen(string name, byte[] bytes) => new() { Name = name, Buffer = bytes, MimeType = "application/octet-stream" };
-
-    private async Task<IPage> OpenAsync(BrowserNewPageOptions? options = null)
-    {
-        var page = await browser.NewPageAsync(options);
-        await page.GotoAsync(service.Address.ToString());
-        return page;
-    }
-
-    private static async Task RunAsync(IPage page, string name, byte[] bytes)
-    {
-        await page.SetInputFilesAsync("#file", Chosen(name, bytes));
-        await page.ClickAsync("#run");
-        await Expect(page.Locator("#status")).ToHaveTextAsync("Done.");
-    }
-
-    private static async Task<(string Name, byte[] Bytes)> DownloadAsync(IPage page, ILocator link)
-    {
-        var download = await page.RunAndWaitForDownloadAsync(() => link.ClickAsync());
-        return (download.SuggestedFilename, await File.ReadAllBytesAsync(await download.PathAsync()));
-    }
-
-    /// <summary>Leaves a picture in artifacts/screenshots, which is where docs/page.png comes from.</summary>
-    private static Task<byte[]> SaveScreenshotAsync(IPage page, string name) =>
-        page.ScreenshotAsync(new() { Path = Path.Combine(Prerequisites.RepositoryRoot, "artifacts", "screenshots", name), FullPage = true });
 }
