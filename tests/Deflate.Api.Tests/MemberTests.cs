@@ -89,6 +89,15 @@ public sealed class MemberTests(ServiceHost service) : IClassFixture<ServiceHost
     }
 
     [Fact]
+    public async Task Decompress_EndlessLineEnds_AreNoProgress()
+    {
+        var lineEnds = Payloads.Encode([.. Enumerable.Repeat((byte)10, 1 << 20)], "gzip");
+        byte[] upload = [.. Payloads.Encode(Gzip, "gzip"), .. Enumerable.Repeat(lineEnds, 130).SelectMany(bytes => bytes)];
+
+        await service.Client.PostAsync("/v1/decompress", upload, "Content-Encoding: gzip").ProblemAsync(400, "no_progress");
+    }
+
+    [Fact]
     public async Task Fault_InALaterMember_HasItsPlaceInTheUpload()
     {
         byte[] upload = [.. Gzip, 10, .. Gzip[..100]];

@@ -32,9 +32,9 @@ internal sealed class Inspector(Upload upload, MemberRuns runs)
             {
                 await runs.EndRunAsync(report.Format!.Value, report.CompressedLength, report.DecodedLength, cancellationToken);
             }
-            catch (DeflateException trailingData)
+            catch (DeflateException faultAfterRun)
             {
-                return Damaged(trailingData, runs.CompressedLength, runs.DecodedLength);
+                return Damaged(faultAfterRun, runs.CompressedLength, runs.DecodedLength);
             }
         }
 

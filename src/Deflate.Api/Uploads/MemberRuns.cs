@@ -11,7 +11,11 @@ namespace Deflate.Api.Uploads;
 /// <remarks>The decoder counts from the start of its run. The offsets and lengths here count from the start of the upload.</remarks>
 internal sealed class MemberRuns(PipeReader upload, InflaterOptions options)
 {
+    // As much as the decoder lets pass within one run, where it cannot see the padding or the runs before.
+    private const int MaxBytesWithoutOutput = 128 << 20;
+
     private readonly CountingReader _data = new(upload);
+    private long _lastOutputAt;
 
     private static ReadOnlySpan<byte> Padding => "\0\r\n"u8;
 
@@ -33,11 +37,15 @@ internal sealed class MemberRuns(PipeReader upload, InflaterOptions options)
     public bool IsOver { get; private set; }
 
     /// <summary>Counts a run that was decoded whole, and moves to the next.</summary>
-    /// <exception cref="DeflateException">Other data follows, and the options do not allow it.</exception>
+    /// <exception cref="DeflateException">Other data follows, and the options do not allow it; or too much has decoded to nothing.</exception>
     public async ValueTask EndRunAsync(DeflateFormat format, long compressedLength, long decodedLength, CancellationToken cancellationToken)
     {
         CompressedLength = Start + compressedLength;
         DecodedLength += decodedLength;
+        if (decodedLength > 0)
+        {
+            _lastOutputAt = CompressedLength;
+        }
 
         // The caller may be streaming, and must not wait for bytes that cannot matter.
         if (format != DeflateFormat.Gzip && options.AllowTrailingData)
@@ -85,6 +93,12 @@ internal sealed class MemberRuns(PipeReader upload, InflaterOptions options)
     {
         while (true)
         {
+            if (_data.Consumed - _lastOutputAt > MaxBytesWithoutOutput)
+            {
+                throw new DeflateException(
+                    DeflateError.NoProgress, _data.Consumed, $"The {MaxBytesWithoutOutput:N0} bytes of input before byte {_data.Consumed:N0} decode to nothing.");
+            }
+
             var read = await _data.ReadAsync(cancellationToken);
             var reader = new SequenceReader<byte>(read.Buffer);
             reader.AdvancePastAny(Padding);
