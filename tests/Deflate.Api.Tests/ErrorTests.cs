@@ -138,12 +138,12 @@ public sealed class ErrorTests(ServiceHost service) : IClassFixture<ServiceHost>
     {
         using var host = ServiceHost.With("ClientTimeout=00:05:00");
         var clock = new KestrelClock(host.Server);
-        var piece = Payloads.Text(100_000);
+        var piece = new byte[1 << 20];
         using var request = await RawRequest.StartAsync(host.Address, "/v1/decompress?format=gzip", 60 * piece.Length);
         await request.SendAsync(piece);
         await Wait.UntilAsync(() => request.HasAnswer);
 
-        // For far longer than the five seconds that Kestrel would give it.
+        // For far longer than the five seconds that Kestrel would give it, and far more than the sockets can hold unread.
         for (var i = 1; i < 60; i++)
         {
             clock.AdvanceOneSecond();

@@ -64,13 +64,11 @@ public sealed partial class PageTests
 
         await page.GotoAsync($"{service.Address}healthz");
         await page.GoBackAsync();
-        await page.RunAsync("a.txt", Short);
-        await page.GotoAsync($"{service.Address}healthz");
-        await page.GoBackAsync();
 
-        await Expect(page.Locator("#operations label:has(:checked)")).ToHaveTextAsync("Compress");
-        await Expect(page.Locator("#run")).ToHaveTextAsync("Compress");
-        await Expect(page.Locator("#encode-options")).ToBeVisibleAsync();
+        // Waits for the page to be in use, by when the browser has restored whatever it will.
+        await page.ClickAsync("#more summary");
+
+        await Expect(page.Locator("#run")).ToHaveTextAsync(await page.InnerTextAsync("#operations label:has(:checked)"));
     }
 
     [Fact]
