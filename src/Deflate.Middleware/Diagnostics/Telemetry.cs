@@ -24,6 +24,7 @@ internal sealed partial class Telemetry
     private readonly Counter<long> _skips;
     private readonly Counter<long> _refusals;
     private readonly Counter<long> _hits;
+    private readonly Counter<long> _misses;
 
     public Telemetry(IMeterFactory meters, ILoggerFactory loggers)
     {
@@ -41,6 +42,7 @@ internal sealed partial class Telemetry
         _skips = meter.CreateCounter<long>("deflate.middleware.skips", "{response}", "Responses that were not compressed.");
         _refusals = meter.CreateCounter<long>("deflate.middleware.refusals", "{request}", "Encoded requests that were refused.");
         _hits = meter.CreateCounter<long>("deflate.middleware.remembered.hits", "{response}", "Responses sent from remembered compressed bytes.");
+        _misses = meter.CreateCounter<long>("deflate.middleware.remembered.misses", "{response}", "Compressed responses that did not come from memory.");
     }
 
     public void ObserveLevel(Func<int> level) =>
@@ -60,6 +62,18 @@ internal sealed partial class Telemetry
         Count(Response, coding, bytesIn, bytesOut);
         _hits.Add(1, Tag("coding", coding));
         LogRepeated(path, coding, level, bytesIn, bytesOut);
+    }
+
+    public void Missed(MissReason reason, PathString path)
+    {
+        _misses.Add(1, Tag("reason", reason.Tag));
+        LogMissed(path, reason.Tag, reason.Explanation);
+    }
+
+    public void SentBuilt(PathString path, string coding, long bytesIn, long bytesOut)
+    {
+        Count(Response, coding, bytesIn, bytesOut);
+        LogSentBuilt(path, coding, bytesIn, bytesOut);
     }
 
     public void Decoded(PathString path, string coding, long bytesIn, long bytesOut, long ticks)
@@ -106,6 +120,9 @@ internal sealed partial class Telemetry
     [LoggerMessage(17, LogLevel.Debug, "The code could not be compiled ahead, so the first compressed response will take longer.", EventName = "NotWarmedUp")]
     public partial void NotWarmedUp(Exception exception);
 
+    [LoggerMessage(20, LogLevel.Warning, "{File} does not decode to the file beside it, and is not served. Build it again, or delete it.", EventName = "BuiltCopyIgnored")]
+    public partial void CopyIgnored(string file, Exception? exception);
+
     /// <summary>The stock middleware gives its providers a stream, and nothing of the request.</summary>
     private static object RequestPath(PathString path) => path.HasValue ? path : (object)"an unknown path";
 
@@ -122,6 +139,12 @@ internal sealed partial class Telemetry
 
     [LoggerMessage(11, LogLevel.Debug, "The response to {Path} repeats a remembered one ({Coding}, level {Level}): {BytesIn} bytes go out as {BytesOut}.", EventName = "ResponseRepeated")]
     private partial void LogRepeated(PathString path, string coding, int? level, long bytesIn, long bytesOut);
+
+    [LoggerMessage(18, LogLevel.Debug, "The response to {Path} does not come from memory ({Reason}): {Explanation}.", EventName = "ResponseNotRemembered")]
+    private partial void LogMissed(PathString path, string reason, string explanation);
+
+    [LoggerMessage(19, LogLevel.Debug, "The response to {Path} is the {Coding} file beside it: {BytesIn} bytes go out as {BytesOut}.", EventName = "BuiltCopySent")]
+    private partial void LogSentBuilt(PathString path, string coding, long bytesIn, long bytesOut);
 
     [LoggerMessage(16, LogLevel.Debug, "Of the request to {Path} ({Coding}), {BytesIn} bytes were decoded to {BytesOut}.", EventName = "RequestDecoded")]
     private partial void LogDecoded(object path, string coding, long bytesIn, long bytesOut);

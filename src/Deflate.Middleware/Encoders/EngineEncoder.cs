@@ -4,7 +4,7 @@ using Deflate.Engine;
 namespace Deflate.Middleware.Encoders;
 
 /// <summary>Runs the engine's encoder into a buffer writer.</summary>
-internal sealed class EngineEncoder(IBufferWriter<byte> destination, DeflaterOptions options) : IResponseEncoder
+internal sealed class EngineEncoder(IBufferWriter<byte> destination, DeflaterOptions options) : IResponseEncoder, ICopyEncoder
 {
     // Enough to be worth a call.
     private const int MinimumRoom = 512;
@@ -23,6 +23,8 @@ internal sealed class EngineEncoder(IBufferWriter<byte> destination, DeflaterOpt
     public static ulong FingerprintOf(ReadOnlySpan<byte> stream, DeflaterOptions options) => TrailerIn(ShiftIn(0, stream), options);
 
     public void Write(ReadOnlySpan<byte> data) => Compress(data, isFinalBlock: false);
+
+    public void WriteSlice(ReadOnlySpan<byte> data, bool isLast) => Compress(data, isLast);
 
     public void Finish() => Compress([], isFinalBlock: true);
 

@@ -13,13 +13,16 @@ internal sealed class SpareWork(Func<(TimeSpan Wall, TimeSpan Cpu)> readClocks, 
     // Windows counts CPU time in ticks of this length, so a short stretch of work may not show in it.
     private static readonly TimeSpan CpuTick = TimeSpan.FromMilliseconds(16);
 
-    // A shorter sleep would not be exact.
-    private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(10);
+    // Time without work counts as rest for later work, up to this much: three seconds of work at the default share. A site
+    // with few visitors thus finishes a large file while one of them is there.
+    private static readonly TimeSpan MaxSavings = TimeSpan.FromSeconds(27);
 
     private readonly Lock _gate = new();
 
     private (TimeSpan Wall, TimeSpan Cpu)? _begunAt;
     private TimeSpan _finished;
+    private TimeSpan _savings;
+    private TimeSpan _restEndsAt = readClocks().Wall;
 
     public SpareWork()
         : this(() => (Stopwatch.GetElapsedTime(0), Environment.CpuUsage.TotalTime), () => DefaultShare * Math.Min(CpuLimit.Current, 1))
@@ -43,19 +46,17 @@ internal sealed class SpareWork(Func<(TimeSpan Wall, TimeSpan Cpu)> readClocks, 
         }
     }
 
-    /// <summary>For the working thread.</summary>
-    public bool IsRestDue => RestFor(Stretch()) >= ShortestRest;
-
     public void Begin()
     {
         lock (_gate)
         {
             _begunAt = readClocks();
+            _savings = Min(_savings + (_begunAt.Value.Wall - _restEndsAt), MaxSavings);
         }
     }
 
     /// <summary>Ends a stretch of work, and returns how long to rest.</summary>
-    public TimeSpan End()
+    public TimeSpan End(bool mayUseSavings = false)
     {
         TimeSpan worked;
         lock (_gate)
@@ -65,8 +66,19 @@ internal sealed class SpareWork(Func<(TimeSpan Wall, TimeSpan Cpu)> readClocks, 
             _begunAt = null;
         }
 
-        return RestFor(worked);
+        var rest = RestFor(worked);
+        if (mayUseSavings && _savings > TimeSpan.Zero)
+        {
+            var used = Min(rest, _savings);
+            _savings -= used;
+            rest -= used;
+        }
+
+        _restEndsAt = readClocks().Wall + rest;
+        return rest;
     }
+
+    private static TimeSpan Min(TimeSpan one, TimeSpan other) => one < other ? one : other;
 
     private TimeSpan RestFor(TimeSpan worked) => TimeSpan.FromMilliseconds(Math.Ceiling(worked.TotalMilliseconds * ((1 / readShare()) - 1)));
 
@@ -82,7 +94,6 @@ internal sealed class SpareWork(Func<(TimeSpan Wall, TimeSpan Cpu)> readClocks, 
         }
 
         var now = readClocks();
-        var (wall, cpu) = (now.Wall - begun.Wall, now.Cpu - begun.Cpu + CpuTick);
-        return wall < cpu ? wall : cpu;
+        return Min(now.Wall - begun.Wall, now.Cpu - begun.Cpu + CpuTick);
     }
 }

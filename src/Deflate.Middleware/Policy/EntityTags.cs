@@ -37,6 +37,7 @@ internal sealed class EntityTags(string[] codings, ETagPolicy policy)
     {
         ETagPolicy.Keep => tag,
         ETagPolicy.Weaken => "W/" + tag,
+        _ when coding.BuiltLength > 0 => $"{tag.AsSpan(..^1)}{Separator}{coding.Id}{CodingLevel.BuiltMark}{coding.BuiltLength:x}\"",
         _ when coding.Level is null or UnnamedLevel => string.Concat(tag.AsSpan(..^1), Separator, coding.Id, "\""),
         _ => string.Create(CultureInfo.InvariantCulture, $"{tag.AsSpan(..^1)}{Separator}{coding.Id}-{coding.Level.Value}\""),
     };
@@ -90,6 +91,17 @@ internal sealed class EntityTags(string[] codings, ETagPolicy policy)
         return best;
     }
 
+    /// <summary>Whether the end of a suffix, from its hyphen on, is a level or what stands in place of one.</summary>
+    private static bool NamesLevel(ReadOnlySpan<char> end)
+    {
+        if (end.StartsWith(CodingLevel.BuiltMark))
+        {
+            return long.TryParse(end[CodingLevel.BuiltMark.Length..], NumberStyles.AllowHexSpecifier, null, out _);
+        }
+
+        return byte.TryParse(end[1..], NumberStyles.None, null, out var level) && level <= Levels.Max;
+    }
+
     private static ReadOnlySpan<char> WithoutWeakness(ReadOnlySpan<char> tag) => tag.StartsWith("W/") ? tag[2..] : tag;
 
     /// <summary>The dictionary need not be one that we still have: a tag from before a rotation still guards an update.</summary>
@@ -125,10 +137,10 @@ internal sealed class EntityTags(string[] codings, ETagPolicy policy)
 
         var suffix = tag[(start + Separator.Length)..^1];
         var hyphen = suffix.LastIndexOf('-');
-        var hasLevel = hyphen > 0 && byte.TryParse(suffix[(hyphen + 1)..], NumberStyles.None, null, out var level) && level <= Levels.Max;
+        var hasLevel = hyphen > 0 && NamesLevel(suffix[hyphen..]);
         if (hasLevel && suffix[..hyphen] is CodingLevel.BrotliName)
         {
-            // A remembered body's Brotli copy. Without a level it is ours only if the app has added a Brotli provider.
+            // A remembered body's Brotli copy, or a built one. Without a level it is ours only if the app has added a Brotli provider.
             return CodingLevel.BrotliName;
         }
 

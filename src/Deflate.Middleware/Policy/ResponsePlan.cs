@@ -65,8 +65,8 @@ internal sealed class ResponsePlan
     /// <summary>Who may notice what this response leaves behind. Known only if it may leave something.</summary>
     public Audience Audience => _verdict.Audience;
 
-    /// <summary>Whether the client names Brotli, and likes it as well as <see cref="Coding"/>.</summary>
-    public bool ClientTakesBrotli => _policy.Negotiator.TakesBrotli(_verdict.Offer, Coding!);
+    /// <summary>Whether Brotli may take the place of <see cref="Coding"/>: the options allow it, and the client names it and likes it as well.</summary>
+    public bool ClientTakesBrotli => _policy.MayChangeCoding && _policy.Negotiator.TakesBrotli(_verdict.Offer, Coding!);
 
     public long? DeclaredLength => _declaredLength.Value;
 
@@ -92,6 +92,13 @@ internal sealed class ResponsePlan
     {
         SendCompressed(coding, length);
         _policy.Telemetry.Repeated(Path, coding.Name, coding.Level, plainLength, length);
+    }
+
+    /// <summary>Settles that the response is a file that a build has compressed.</summary>
+    public void SendBuilt(CodingLevel coding, long plainLength)
+    {
+        SendCompressed(coding, coding.BuiltLength);
+        _policy.Telemetry.SentBuilt(Path, coding.Name, plainLength, coding.BuiltLength);
     }
 
     /// <summary>Settles a response that has no body. A HEAD and a 304 stand for one all the same.</summary>

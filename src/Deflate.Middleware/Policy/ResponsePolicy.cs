@@ -27,6 +27,7 @@ internal sealed class ResponsePolicy
         PublicPaths = new PublicPaths(options.PublicPaths);
         DatedRanges = new DatedRanges(MediaTypes);
         EntityTags = new EntityTags(Negotiator.Names, options.ETagPolicy);
+        MayChangeCoding = options.PreferredCodings.Count == 0 && options.ETagPolicy != ETagPolicy.Keep;
         VariesBy = Negotiator.HasDictionaries ? [HeaderNames.AcceptEncoding, CodingNames.AvailableDictionaryHeader] : [HeaderNames.AcceptEncoding];
         Vary = string.Join(", ", VariesBy);
         Enabled = options.CompressResponses;
@@ -59,6 +60,9 @@ internal sealed class ResponsePolicy
     public SentPlain SentPlain { get; } = new();
 
     public DatedRanges DatedRanges { get; }
+
+    /// <summary>An app that orders the codings itself gets no other, and a kept ETag could not tell Brotli from gzip.</summary>
+    public bool MayChangeCoding { get; }
 
     /// <summary>The request headers that choose a coding.</summary>
     public string[] VariesBy { get; }

@@ -14,7 +14,9 @@ internal readonly record struct BodyKey(ulong Place, ResponseCoding Coding)
 {
     public static BodyKey For(HttpRequest request, ResponsePlan plan)
     {
-        var url = plan.Audience.With(request.Headers.Host.ToString()).With(request.PathBase.Value).With(request.Path.Value).With(request.QueryString.Value);
+        // A static file is the same whatever the query, so a client cannot make copies of it by changing that.
+        var query = plan.IsStaticFile ? null : request.QueryString.Value;
+        var url = plan.Audience.With(request.Headers.Host.ToString()).With(request.PathBase.Value).With(request.Path.Value).With(query);
         var levelOffset = plan.FixedLevel + 1 ?? 0;
         return new(url.Hash + (ulong)levelOffset, plan.Coding!);
     }

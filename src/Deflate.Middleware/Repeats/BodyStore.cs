@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Deflate.Middleware.Negotiation;
 
 namespace Deflate.Middleware.Repeats;
 
@@ -25,7 +26,6 @@ internal sealed class BodyStore(long capacity)
 
     private readonly ConcurrentDictionary<BodyKey, RememberedBody[]> _byKey = new();
     private readonly List<RememberedBody> _all = [];
-    private readonly Dictionary<RememberedBody, Improvement> _earned = [];
     private readonly Lock _gate = new();
 
     private long _size;
@@ -35,9 +35,10 @@ internal sealed class BodyStore(long capacity)
 
     public RememberedBody[] Find(BodyKey key) => _byKey.TryGetValue(key, out var variants) ? variants : [];
 
-    /// <summary>Copies a body in, unless it is there already or the room is taken by bodies with a better claim.</summary>
-    public bool TryAdd(BodyKey key, ReadOnlySpan<byte> plain, ReadOnlySpan<byte> compressed, int level, int popularity, long now)
+    /// <summary>Copies a body in, unless it is there already. Returns null if the room is taken by bodies with a better claim.</summary>
+    public RememberedBody? Add(Newcomer newcomer, ReadOnlySpan<byte> plain, ReadOnlySpan<byte> compressed, long now)
     {
+        var (key, reach, level, popularity) = newcomer;
         var size = RememberedBody.SizeOf(plain.Length, compressed.Length);
         lock (_gate)
         {
@@ -46,80 +47,59 @@ internal sealed class BodyStore(long capacity)
             {
                 if (plain.SequenceEqual(variant.Plain))
                 {
-                    return false;
+                    return variant;
                 }
             }
 
             if (size > capacity || (variants.Length == MaxVariants && !TryEvict(variants, popularity, now)))
             {
-                return false;
+                return null;
             }
 
             if (!TryMakeRoom(size, popularity, now))
             {
-                return false;
+                return null;
             }
 
-            var body = new RememberedBody(key, plain.ToArray(), new(compressed.ToArray(), key.Coding.At(level)), new(popularity, now)) { Index = _all.Count };
+            var body = new RememberedBody(key, reach, plain.ToArray(), new(compressed.ToArray(), key.Coding.At(level)), new(popularity, now)) { Index = _all.Count };
             _all.Add(body);
             _byKey[key] = [.. Find(key), body];
             _size += size;
-            return true;
+            return body;
         }
     }
 
-    public void AddEarned(RememberedBody body, Improvement improvements)
+    /// <summary>Gives a body a smaller copy in place of the one in that coding, unless the room is taken by bodies with a better claim.</summary>
+    public bool TryImprove(RememberedBody body, Compressed copy, long now)
     {
+        var isBrotli = copy.Coding.Name == CodingLevel.BrotliName;
         lock (_gate)
         {
-            if (!body.IsForgotten)
-            {
-                _earned[body] = _earned.GetValueOrDefault(body) | improvements;
-            }
-        }
-    }
-
-    /// <summary>Takes the most popular of the bodies that have earned improvements, with all that it has earned.</summary>
-    public (RememberedBody Body, Improvement Improvements)? TakeEarned(long now)
-    {
-        lock (_gate)
-        {
-            var best = _earned.Keys.MaxBy(body => body.Demand.PopularityAt(now));
-            return best is not null && _earned.Remove(best, out var improvements) ? (best, improvements) : null;
-        }
-    }
-
-    public bool TryReplace(RememberedBody body, Compressed smaller, long now)
-    {
-        lock (_gate)
-        {
-            var keepsBoth = body.Pins > 0;
-            if (body.IsForgotten || (keepsBoth && !TryMakeRoom(smaller.Bytes.Length, body.Demand.PopularityAt(now), now, spared: body)))
+            if (body.IsForgotten || copy.Bytes.Length >= body.SmallestFor(isBrotli).Bytes.Length)
             {
                 return false;
             }
 
-            _size -= body.Size;
-            body.OutdatedLength += keepsBoth ? body.Compressed.Bytes.Length : 0;
-            body.Compressed = smaller;
-            _size += body.Size;
-            return true;
-        }
-    }
-
-    /// <summary>Gives a body its Brotli copy, unless the room is taken by bodies with a better claim.</summary>
-    public bool TryAddBrotli(RememberedBody body, Compressed brotli, long now)
-    {
-        lock (_gate)
-        {
-            if (body.IsForgotten || !TryMakeRoom(brotli.Bytes.Length, body.Demand.PopularityAt(now), now, spared: body))
+            // Responses may still be sending the old copy.
+            var old = (isBrotli ? body.Brotli : body.Compressed)?.Bytes.Length ?? 0;
+            var outdated = body.Pins > 0 ? old : 0;
+            var growth = copy.Bytes.Length + outdated - old;
+            if (growth > 0 && !TryMakeRoom(growth, body.Demand.PopularityAt(now), now, spared: body))
             {
                 return false;
             }
 
-            _size -= body.Size;
-            body.Brotli = brotli;
-            _size += body.Size;
+            if (isBrotli)
+            {
+                body.Brotli = copy;
+            }
+            else
+            {
+                body.Compressed = copy;
+            }
+
+            body.OutdatedLength += outdated;
+            _size += growth;
             return true;
         }
     }
@@ -216,7 +196,6 @@ internal sealed class BodyStore(long capacity)
         var last = _all[^1];
         (_all[victim.Index], last.Index) = (last, victim.Index);
         _all.RemoveAt(_all.Count - 1);
-        _earned.Remove(victim);
         victim.Index = -1;
         _size -= victim.Size;
         return true;

@@ -21,11 +21,13 @@ internal struct Demand(int popularity, long now)
     /// <summary>Roughly its requests in the last few minutes.</summary>
     public readonly int PopularityAt(long now) => _popularity >> (int)Math.Clamp((now / HalfLife) - (_lastAsked / HalfLife), 0, 31);
 
+    public readonly long SilenceAt(long now) => now - _lastAsked;
+
     /// <summary>Whether the requests have stopped, going by the pace at which they came.</summary>
-    public readonly bool IsAbandonedAt(long now) => now - _lastAsked >= PausesUntilAbandoned * _longPause;
+    public readonly bool IsAbandonedAt(long now) => SilenceAt(now) >= PausesUntilAbandoned * _longPause;
 
     /// <summary>What it is worth to keep the body: more for each request, and less the longer the last one is past.</summary>
-    public readonly double WorthAt(long now) => PopularityAt(now) / (Math.Max(now - _lastAsked, 0) + 1.0);
+    public readonly double WorthAt(long now) => PopularityAt(now) / (Math.Max(SilenceAt(now), 0) + 1.0);
 
     public void Count(long now)
     {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Deflate.Middleware.Diagnostics;
 using Deflate.Middleware.Negotiation;
 using Deflate.Middleware.Policy;
 
@@ -14,22 +15,29 @@ internal sealed class Recall
     private const int MaxUnpinned = 64 * 1024;
 
     private readonly RepeatMemory _memory;
-    private readonly BodyKey _key;
+    private readonly ResponsePlan _plan;
+    private readonly ulong _place;
+    private readonly Validators _validators;
     private RememberedBody[] _variants;
 
     // A bit for each variant that starts with the first _position bytes of the response.
-    private int _candidates;
+    private byte _candidates;
     private int _position;
 
     // What the store counts on this response's behalf.
     private int _borrowed;
     private RememberedBody? _pinned;
 
-    public Recall(RepeatMemory memory, BodyKey key)
+    private bool _wasRefusedRoom;
+    private bool _hasReportedMiss;
+
+    public Recall(RepeatMemory memory, ResponsePlan plan, BodyKey key, Validators validators)
     {
-        (_memory, _key, _variants) = (memory, key, memory.Store.Find(key));
-        _candidates = (1 << _variants.Length) - 1;
+        (_memory, _plan, _place, _validators) = (memory, plan, key.Place, validators);
+        _variants = memory.Store.Find(key);
+        _candidates = (byte)((1 << _variants.Length) - 1);
         IsFollowing = _candidates != 0;
+        MayRemember = !plan.IsHead;
     }
 
     /// <summary>Whether all that the app has written is the start of a remembered body.</summary>
@@ -38,16 +46,31 @@ internal sealed class Recall
     /// <summary>False for a response that may be answered from the memory, but must not add to it.</summary>
     public bool MayRemember { get; set; }
 
+    /// <summary>Whether this response may be sent as a Brotli copy.</summary>
+    public bool TakesBrotli { get; init; }
+
     /// <summary>The start of the response, as far as it was followed.</summary>
     public ReadOnlyMemory<byte> Followed => _position == 0 ? default : Leader.Plain.AsMemory(0, _position);
 
-    /// <summary>The improved copies that this response may be sent as, and may earn for its body.</summary>
-    public Improvement Allowed { get; init; }
+    /// <summary>How a GET would be sent from memory, for a HEAD or a 304 that shows no body.</summary>
+    public CodingLevel? Likely => Array.Find(_variants, IsDescribed)?.SmallestFor(TakesBrotli).Coding;
 
-    /// <summary>How a GET would most likely be sent, for a HEAD or a 304 that shows no body.</summary>
-    public CodingLevel? Likely => _variants is [.., var newest] ? newest.SmallestFor(Allowed).Coding : null;
+    private BodyKey Key => new(_place, _plan.Coding!);
 
     private RememberedBody Leader => _variants[BitOperations.TrailingZeroCount(_candidates)];
+
+    private Reach Reach
+    {
+        get
+        {
+            if (_plan.Audience != Audience.Everyone)
+            {
+                return Reach.OneUser;
+            }
+
+            return _plan.IsStaticFile ? Reach.StaticFile : Reach.Everyone;
+        }
+    }
 
     /// <summary>Moves past <paramref name="data"/> if a remembered body goes on with it. After the first false, always false.</summary>
     public bool TryFollow(ReadOnlySpan<byte> data)
@@ -55,7 +78,7 @@ internal sealed class Recall
         var matching = 0;
         for (var i = 0; IsFollowing && i < _variants.Length; i++)
         {
-            if ((_candidates & (1 << i)) != 0 && _variants[i].Plain.AsSpan(_position).StartsWith(data))
+            if (IsCandidate(i) && _variants[i].Plain.AsSpan(_position).StartsWith(data))
             {
                 matching |= 1 << i;
             }
@@ -64,30 +87,31 @@ internal sealed class Recall
         IsFollowing = matching != 0;
         if (IsFollowing)
         {
-            (_candidates, _position) = (matching, _position + data.Length);
+            _candidates = (byte)matching;
+            _position += data.Length;
         }
 
         return IsFollowing;
     }
 
     /// <summary>At the response's end, if it equals a remembered body, settles the plan and returns the bytes to send.</summary>
-    public byte[]? Answer(ResponsePlan plan)
+    public byte[]? Answer()
     {
         if (FindEqual() is not { } body)
         {
             return null;
         }
 
-        var length = _position;
         Release();
-        if (body.SmallestFor(Allowed).Bytes.Length > MaxUnpinned)
+        if (body.SmallestFor(TakesBrotli).Bytes.Length > MaxUnpinned)
         {
             Pin(body);
         }
 
-        var hit = body.SmallestFor(Allowed);
-        plan.SendRemembered(hit.Coding, length, hit.Bytes.Length);
-        _memory.Improver.Add(body, body.Hit(Environment.TickCount64, Allowed));
+        var hit = body.SmallestFor(TakesBrotli);
+        _plan.SendRemembered(hit.Coding, body.Plain.Length, hit.Bytes.Length);
+        body.Hit(Environment.TickCount64);
+        OnSent(body);
         return hit.Bytes;
     }
 
@@ -99,7 +123,7 @@ internal sealed class Recall
             return true;
         }
 
-        var popularity = MayRemember && length <= _memory.MaxBodyLength ? _memory.Sightings.ExpectLarge(_key) : 0;
+        var popularity = MayRemember && length <= _memory.MaxBodyLength ? _memory.Sightings.ExpectLarge(Key) : 0;
         if (popularity == 0)
         {
             return false;
@@ -109,6 +133,7 @@ internal sealed class Recall
         var wanted = (int)Math.Min(BitOperations.RoundUpToPowerOf2((ulong)length), (ulong)_memory.MaxBodyLength);
         if (!_memory.Store.TryLend(wanted - _borrowed, _borrowed, popularity, Environment.TickCount64))
         {
+            _wasRefusedRoom = true;
             return false;
         }
 
@@ -131,24 +156,46 @@ internal sealed class Recall
         _candidates = 1;
     }
 
-    /// <summary>Reports a body that was compressed in one piece, and remembers it if it repeats. Only its compressed bytes stay borrowed.</summary>
-    public void OnWhole(ResponsePlan plan, ReadOnlySpan<byte> plain, ReadOnlySpan<byte> compressed, int level, ulong fingerprint)
+    /// <summary>Reports a body that was compressed in one piece, and remembers it if it repeats.</summary>
+    public void OnWhole(ReadOnlySpan<byte> plain, ReadOnlySpan<byte> compressed, int level, ulong fingerprint)
     {
         var sightings = Sight(fingerprint, plain.Length, isLarge: _borrowed > 0);
         KeepOnly((int)BitOperations.RoundUpToPowerOf2((uint)compressed.Length));
-        if (sightings < 2 || compressed.Length >= plain.Length)
+        if (sightings < 2)
         {
             return;
         }
 
-        if (_memory.Store.TryAdd(_key, plain, compressed, level, sightings, Environment.TickCount64))
+        var newcomer = new Newcomer(Key, Reach, level, sightings);
+        if (_memory.Store.Add(newcomer, plain, compressed, Environment.TickCount64) is not { } body)
         {
-            _memory.Telemetry.Remembered(plan.Path, _memory.Store.Size);
+            ReportMiss(MissReason.MemoryFull);
+            return;
         }
+
+        ReportMiss(MissReason.Learning);
+        _memory.Telemetry.Remembered(_plan.Path, _memory.Store.Size);
+        OnSent(body);
     }
 
     /// <summary>Reports a body that was streamed to its end, and so is gone.</summary>
-    public void OnStreamed(long length, ulong fingerprint) => Sight(fingerprint, length, isLarge: true);
+    public void OnStreamed(long length, ulong fingerprint)
+    {
+        if (Sight(fingerprint, length, isLarge: true) > 1)
+        {
+            ReportMiss(_wasRefusedRoom ? MissReason.MemoryFull : MissReason.Learning);
+        }
+    }
+
+    /// <summary>Gives the reason why the response does not come from memory. The first that is given counts.</summary>
+    public void ReportMiss(MissReason reason)
+    {
+        if (!_hasReportedMiss)
+        {
+            _hasReportedMiss = true;
+            _memory.Telemetry.Missed(reason, _plan.Path);
+        }
+    }
 
     /// <summary>Lets go of the remembered bodies, and of all borrowed room beyond <paramref name="borrowed"/> bytes.</summary>
     public void KeepOnly(int borrowed)
@@ -174,6 +221,15 @@ internal sealed class Recall
         }
     }
 
+    private bool IsCandidate(int variant) => (_candidates & (1 << variant)) != 0;
+
+    /// <summary>Without validators, the best guess is the body that the URL sent last.</summary>
+    private bool IsDescribed(RememberedBody body)
+    {
+        var hasItsLength = _plan.DeclaredLength is null || _plan.DeclaredLength == body.Plain.Length;
+        return hasItsLength && body.Validators == _validators && (_validators != default || body.IsLatest);
+    }
+
     private void Pin(RememberedBody body)
     {
         _memory.Store.Pin(body);
@@ -184,7 +240,7 @@ internal sealed class Recall
     {
         for (var i = 0; IsFollowing && i < _variants.Length; i++)
         {
-            if ((_candidates & (1 << i)) != 0 && _variants[i].Plain.Length == _position)
+            if (IsCandidate(i) && _variants[i].Plain.Length == _position)
             {
                 return _variants[i];
             }
@@ -193,17 +249,54 @@ internal sealed class Recall
         return null;
     }
 
+    private void OnSent(RememberedBody body)
+    {
+        // A hot body is not written to, so that processors do not fight over it.
+        if (!body.IsLatest || body.Validators != _validators)
+        {
+            body.Validators = _validators;
+            MarkLatest(body);
+        }
+
+        if (_plan.FixedLevel is null)
+        {
+            _memory.Improver.OnAsked(body, TakesBrotli);
+        }
+    }
+
+    private void MarkLatest(RememberedBody? latest)
+    {
+        foreach (var variant in _memory.Store.Find(Key))
+        {
+            variant.IsLatest = variant == latest;
+        }
+    }
+
+    /// <summary>Counts a body that was not in the memory, and returns how often it has been seen. A new one is reported as a miss.</summary>
     private int Sight(ulong fingerprint, long length, bool isLarge)
     {
-        if (!MayRemember || length > _memory.MaxBodyLength)
+        MarkLatest(null);
+        if (length > _memory.MaxBodyLength)
+        {
+            ReportMiss(MissReason.TooLarge);
+            return 0;
+        }
+
+        if (!MayRemember)
         {
             return 0;
         }
 
-        var count = _memory.Sightings.Add(_key, fingerprint, length);
+        var count = _memory.Sightings.Add(Key, fingerprint, length, out var knowsUrl);
         if (isLarge)
         {
-            _memory.Sightings.AddLarge(_key, count);
+            _memory.Sightings.AddLarge(Key, count);
+        }
+
+        if (count == 1)
+        {
+            var ofNewUrl = Reach == Reach.OneUser ? MissReason.Credentials : MissReason.FirstTime;
+            ReportMiss(knowsUrl ? MissReason.Changed : ofNewUrl);
         }
 
         return count;

@@ -2,19 +2,17 @@ namespace Deflate.Middleware.Repeats;
 
 /// <summary>A body that the app has written more than once, with its compressed bytes.</summary>
 /// <remarks>The arrays are never changed or pooled, so a response may read them without a lock.</remarks>
-internal sealed class RememberedBody(BodyKey key, byte[] plain, Compressed compressed, Demand demand)
+internal sealed class RememberedBody(BodyKey key, Reach reach, byte[] plain, Compressed compressed, Demand demand)
 {
     // The objects that go with the arrays: their headers, this one, and the store's entries for it.
-    private const int Overhead = 448;
-
-    // Level 12 costs as much as 40 responses at level 6, so a body must show that it is likely to be asked for that often.
-    private const int HitsToEarnImprovement = 16;
+    private const int Overhead = 472;
 
     private Demand _demand = demand;
-    private int _hits;
-    private int _earned;
+    private int _claimed;
 
     public BodyKey Key => key;
+
+    public Reach Reach => reach;
 
     public byte[] Plain => plain;
 
@@ -24,6 +22,15 @@ internal sealed class RememberedBody(BodyKey key, byte[] plain, Compressed compr
     public Compressed? Brotli { get; set; }
 
     public Demand Demand => _demand;
+
+    /// <summary>How often it has been sent from memory. Racing requests may lose a count, which costs nothing.</summary>
+    public int Hits { get; private set; }
+
+    /// <summary>Those of the last response with this body.</summary>
+    public Validators Validators { get; set; }
+
+    /// <summary>Whether the last response at its URL had this body.</summary>
+    public bool IsLatest { get; set; }
 
     public long Size => SizeOf(plain.Length, Compressed.Bytes.Length) + (Brotli?.Bytes.Length ?? 0) + OutdatedLength;
 
@@ -41,23 +48,31 @@ internal sealed class RememberedBody(BodyKey key, byte[] plain, Compressed compr
     public static long SizeOf(int plainLength, int compressedLength) => (long)plainLength + compressedLength + Overhead;
 
     /// <summary>The smallest copy that a request may get.</summary>
-    public Compressed SmallestFor(Improvement allowed)
+    public Compressed SmallestFor(bool takesBrotli)
     {
-        var (own, brotli) = (Compressed, (allowed & Improvement.Brotli) != 0 ? Brotli : null);
+        var (own, brotli) = (Compressed, takesBrotli ? Brotli : null);
         return brotli?.Bytes.Length < own.Bytes.Length ? brotli : own;
     }
 
-    /// <summary>Counts a hit, and returns which of the request's <paramref name="allowed"/> improvements it earns. Each is earned once.</summary>
-    public Improvement Hit(long now, Improvement allowed)
+    public void Hit(long now)
     {
         _demand.Count(now);
-        var isPopular = _hits >= HitsToEarnImprovement || Interlocked.Increment(ref _hits) >= HitsToEarnImprovement;
-        if (!isPopular || ((int)allowed & ~_earned) == 0)
+        if (Hits < Payoff.MaxHits)
+        {
+            Hits++;
+        }
+    }
+
+    /// <summary>Notes that these improvements are taken care of, and returns those that were not before.</summary>
+    public Improvement Claim(Improvement improvements)
+    {
+        if (((int)improvements & ~_claimed) == 0)
         {
             return Improvement.None;
         }
 
-        var before = (Improvement)Interlocked.Or(ref _earned, (int)allowed);
-        return allowed & ~before;
+        return improvements & ~(Improvement)Interlocked.Or(ref _claimed, (int)improvements);
     }
+
+    public void Unclaim(Improvement improvement) => Interlocked.And(ref _claimed, ~(int)improvement);
 }

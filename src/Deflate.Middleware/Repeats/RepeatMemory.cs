@@ -11,16 +11,12 @@ internal sealed class RepeatMemory : IDisposable
 {
     private const int MaxBody = 4 << 20;
 
-    // An app that orders the codings itself gets no other, and a kept ETag could not tell Brotli from gzip.
-    private readonly bool _sendsBrotli;
-
-    public RepeatMemory(IOptions<DeflateCompressionOptions> options, SpareWork spareWork, Telemetry telemetry)
+    public RepeatMemory(IOptions<DeflateCompressionOptions> options, SpareWork spareWork, ILevelSource load, Telemetry telemetry)
     {
         var capacity = options.Value.MaxRememberedBytes;
         MaxBodyLength = (int)Math.Min(capacity, MaxBody);
         Store = new BodyStore(capacity);
-        Improver = new Improver(Store, spareWork, telemetry);
-        _sendsBrotli = options.Value.PreferredCodings.Count == 0 && options.Value.ETagPolicy != ETagPolicy.Keep;
+        Improver = new Improver(Store, spareWork, load, telemetry);
         Telemetry = telemetry;
         telemetry.ObserveRemembered(() => Store.Size);
     }
@@ -36,34 +32,31 @@ internal sealed class RepeatMemory : IDisposable
 
     public Telemetry Telemetry { get; }
 
-    /// <summary>Begins one response's use of the memory, or returns null if it has no business here.</summary>
-    /// <param name="context">The request.</param>
-    /// <param name="plan">The response's plan.</param>
-    /// <param name="isAboveServer">
-    /// False if other middleware wraps the body beneath us. That may be a cache, which files the response under the
-    /// coding that was negotiated, and would hand Brotli to a client that only takes gzip.
-    /// </param>
-    public Recall? Recall(HttpContext context, ResponsePlan plan, bool isAboveServer)
+    /// <summary>Why a response that may be compressed has no business here, or null.</summary>
+    public MissReason? RuleOut(string method, int status, IHeaderDictionary headers, ResponsePlan plan)
     {
-        var fits = MaxBodyLength > 0 && !(plan.DeclaredLength > MaxBodyLength);
-        if (!plan.IsShareable || !fits)
+        if (MaxBodyLength == 0)
         {
-            return null;
+            return MissReason.Disabled;
         }
 
-        return new(this, BodyKey.For(context.Request, plan)) { MayRemember = !plan.IsHead, Allowed = ImprovementsFor(plan, isAboveServer) };
+        if (plan.IsShareable)
+        {
+            return plan.DeclaredLength > MaxBodyLength ? MissReason.TooLarge : null;
+        }
+
+        if (!HttpMethods.IsGet(method))
+        {
+            return MissReason.Method;
+        }
+
+        if (status != StatusCodes.Status200OK)
+        {
+            return MissReason.Status;
+        }
+
+        return headers.SetCookie.Count > 0 ? MissReason.SetCookie : MissReason.Private;
     }
 
     public void Dispose() => Improver.Stop();
-
-    private Improvement ImprovementsFor(ResponsePlan plan, bool isAboveServer)
-    {
-        if (plan.FixedLevel is not null)
-        {
-            return Improvement.None;
-        }
-
-        var mayChangeCoding = _sendsBrotli && isAboveServer;
-        return mayChangeCoding && plan.ClientTakesBrotli ? Improvement.HighestLevel | Improvement.Brotli : Improvement.HighestLevel;
-    }
 }

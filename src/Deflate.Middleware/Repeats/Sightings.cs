@@ -22,9 +22,10 @@ internal sealed class Sightings
     // For URLs with large bodies: a hash in the upper half, and in the lowest byte the count that the next body is likely to reach.
     private readonly ulong[] _urls = new ulong[UrlSlots];
 
-    /// <summary>Counts a body, and returns how often it has been seen.</summary>
-    public int Add(BodyKey key, ulong fingerprint, long length)
+    /// <summary>Counts a body, and returns how often it has been seen. <paramref name="knowsUrl"/> says whether any body has been seen at its URL.</summary>
+    public int Add(BodyKey key, ulong fingerprint, long length, out bool knowsUrl)
     {
+        knowsUrl = true;
         var url = (uint)key.GetHashCode();
         var hash = ((ulong)url << 32) | ((uint)HashCode.Combine((int)fingerprint, (int)(fingerprint >> 32), length) & ~CountMask);
         var line = _bodies.AsSpan((int)(url % Lines) * SlotsInLine, SlotsInLine);
@@ -42,6 +43,8 @@ internal sealed class Sightings
             own |= seen >> 32 == url ? 1 << i : 0;
             victim = seen == 0 ? i : victim;
         }
+
+        knowsUrl = own != 0;
 
         // At random, so that bodies which take turns cannot keep pushing each other out.
         var isFull = BitOperations.PopCount((uint)own) >= SlotsInLine / 2;

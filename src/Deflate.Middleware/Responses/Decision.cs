@@ -1,6 +1,7 @@
 using Deflate.Middleware.Diagnostics;
+using Deflate.Middleware.Negotiation;
 using Deflate.Middleware.Policy;
-using Deflate.Middleware.Servers;
+using Deflate.Middleware.Repeats;
 using Microsoft.AspNetCore.Http;
 
 namespace Deflate.Middleware.Responses;
@@ -52,11 +53,9 @@ internal readonly record struct Decision(SkipReason? Skip, ResponsePlan? Plan)
             return null;
         }
 
-        // A callback that has yet to run may set a cookie.
-        var recall = head.HasCallbacks ? null : settings.Memory.Recall(context, Plan, isAboveServer: outlet.Kind != OutletKind.Wrapper);
         if (isLast && length == 0)
         {
-            Plan.SendWithoutBody(recall?.Likely);
+            Plan.SendWithoutBody(LikelyCoding(context, outlet, settings, Plan));
             head.Apply(Plan);
             return null;
         }
@@ -70,6 +69,39 @@ internal readonly record struct Decision(SkipReason? Skip, ResponsePlan? Plan)
 
         // A wrong length is left to the server, which refuses it without starting.
         var endsShort = isLast && !Plan.IsHead && length < Plan.DeclaredLength;
-        return endsShort || length > Plan.DeclaredLength ? null : new(outlet, Plan, recall, settings);
+        if (endsShort || length > Plan.DeclaredLength)
+        {
+            return null;
+        }
+
+        var recall = BeginRecall(context, outlet, settings.Memory, Plan, out var ruledOut);
+        return new(outlet, Plan, settings, recall, ruledOut);
+    }
+
+    /// <summary>How a GET would be sent without compressing it afresh, for a HEAD or a 304.</summary>
+    private static CodingLevel? LikelyCoding(HttpContext context, Outlet outlet, ResponseSettings settings, ResponsePlan plan)
+    {
+        var built = plan.IsStaticFile ? settings.BuiltCopies.LastSent(FileSender.ChoiceFor(outlet, plan, settings.Policy)) : null;
+        return built ?? BeginRecall(context, outlet, settings.Memory, plan, out _)?.Likely;
+    }
+
+    private static Recall? BeginRecall(HttpContext context, Outlet outlet, RepeatMemory memory, ResponsePlan plan, out MissReason? ruledOut)
+    {
+        var head = outlet.Head;
+        ruledOut = memory.RuleOut(context.Request.Method, head.StatusCode, head.ServerHeaders, plan);
+        if (head.HasCallbacks)
+        {
+            ruledOut ??= MissReason.Wrapped;
+        }
+
+        if (ruledOut is not null)
+        {
+            return null;
+        }
+
+        return new(memory, plan, BodyKey.For(context.Request, plan), Validators.Of(head.ServerHeaders))
+        {
+            TakesBrotli = outlet.MayChangeCoding && plan.ClientTakesBrotli,
+        };
     }
 }

@@ -1,4 +1,7 @@
+using Deflate.Middleware.Files;
+using Deflate.Middleware.Negotiation;
 using Deflate.Middleware.Policy;
+using Deflate.Shared;
 
 namespace Deflate.Middleware.Responses;
 
@@ -7,6 +10,19 @@ internal readonly struct FileSender(ResponseBody body)
 {
     // What a stalled download holds of its file.
     private const int Piece = 32 * 1024;
+
+    /// <summary>Which built copies of a static file may be sent. A kept ETag could not tell one from the bytes that we compress.</summary>
+    public static BuiltCopies.Choice ChoiceFor(Outlet outlet, ResponsePlan plan, ResponsePolicy policy)
+    {
+        var tag = EntityTags.StrongTagOf(outlet.Head.ServerHeaders);
+        if (plan.Coding is not { } coding || policy.EntityTags.Policy == ETagPolicy.Keep)
+        {
+            return new(plan.Path, tag, TakesBrotli: false, TakesGzip: false);
+        }
+
+        var takesBrotli = coding.Name == CodingLevel.BrotliName || (outlet.MayChangeCoding && plan.ClientTakesBrotli);
+        return new(plan.Path, tag, takesBrotli, TakesGzip: coding.Name == CodingNames.Gzip);
+    }
 
     public async Task SendAsync(string path, long offset, long? count, CancellationToken cancellationToken)
     {
@@ -41,6 +57,7 @@ internal readonly struct FileSender(ResponseBody body)
             }
 
             using var file = new FileReader(path, offset, count, body.Settings.Pool);
+            var isFirst = body.IsOpen && body.Written == 0;
             if (body.IsOpen && file.Length > 0)
             {
                 await body.DecideAsync(file.Length, made: decision);
@@ -51,7 +68,12 @@ internal readonly struct FileSender(ResponseBody body)
                 return false;
             }
 
-            await CompressAsync(file, cancellationToken);
+            var isWholeStaticFile = isFirst && body.Sink?.Plan is { IsStaticFile: true, IsHead: false } plan && plan.DeclaredLength == file.Length;
+            if (!isWholeStaticFile || !await TrySendBuiltCopyAsync(path, file, cancellationToken))
+            {
+                await CompressAsync(file, cancellationToken);
+            }
+
             return true;
         }
         catch (Exception exception) when (body.IsOpen && exception is IOException or UnauthorizedAccessException or ArgumentException or OperationCanceledException)
@@ -69,6 +91,32 @@ internal readonly struct FileSender(ResponseBody body)
             body.Sink?.Recall?.MayRemember = false;
             throw;
         }
+    }
+
+    private async ValueTask<bool> TrySendBuiltCopyAsync(string path, FileReader original, CancellationToken cancellationToken)
+    {
+        var (plan, settings, stamp) = (body.Sink!.Plan, body.Settings, original.Stamp);
+        var choice = ChoiceFor(body.Outlet, plan, settings.Policy);
+        if (stamp.Length != original.Length || await settings.BuiltCopies.OpenAsync(path, stamp, choice, settings.Pool) is not var (copy, coding))
+        {
+            return false;
+        }
+
+        using (copy)
+        {
+            // The copy needs no sink, and the server holds us to its length.
+            body.Reopen();
+            var plain = body.GiveWay();
+            plan.SendBuilt(coding, original.Length);
+            body.Outlet.Head.Apply(plan);
+            var aborted = body.Context.RequestAborted;
+            while (copy.Length > 0 && !aborted.IsCancellationRequested)
+            {
+                await plain.CallAsync(BodyCall.SendFile, await copy.ReadAsync(Piece, cancellationToken), cancellationToken);
+            }
+        }
+
+        return true;
     }
 
     private async Task CompressAsync(FileReader file, CancellationToken cancellationToken)

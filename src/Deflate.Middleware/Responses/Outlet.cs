@@ -32,6 +32,9 @@ internal sealed class Outlet(IHttpResponseBodyFeature body, ResponseHead head)
     /// <summary>Whether OnStarting callbacks run before the decision. Otherwise what lies beneath us decides when they do.</summary>
     public bool RunsCallbacksEarly => Kind != OutletKind.Wrapper && (IsHeld || head.Server.HidesStart);
 
+    /// <summary>A wrapper may be a cache that files the response under the negotiated coding, and would hand Brotli to a client that only takes gzip.</summary>
+    public bool MayChangeCoding => Kind != OutletKind.Wrapper;
+
     public long? LengthEnforcedBeforeStart => Kind != OutletKind.Wrapper && head.Server.RefusesOverrun ? head.ServerHeaders.ContentLength : null;
 
     /// <summary>Whether its writer is the framework's adapter over a stream, as on IIS and HTTP.sys, whose flush does nothing without new bytes.</summary>

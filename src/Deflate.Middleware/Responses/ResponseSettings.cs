@@ -1,4 +1,5 @@
 using System.Buffers;
+using Deflate.Middleware.Files;
 using Deflate.Middleware.Policy;
 using Deflate.Middleware.Repeats;
 using Microsoft.Extensions.Options;
@@ -17,6 +18,8 @@ internal sealed class ResponseSettings(IOptions<DeflateCompressionOptions> optio
     public ResponsePolicy Policy => policy;
 
     public RepeatMemory Memory => memory;
+
+    public BuiltCopies BuiltCopies { get; } = new(policy.Telemetry);
 
     public int BufferSize { get; } = Math.Max(options.Value.BufferSize, options.Value.MinimumSize);
 

@@ -12,7 +12,7 @@ namespace Deflate.Middleware.Responses;
 /// bytes than it may hold, turn it into a <see cref="StreamSink"/>.
 /// </summary>
 /// <remarks>It holds first the bytes that equal the start of a remembered body, which take no memory, then those in its buffer.</remarks>
-internal sealed class WholeSink(Outlet outlet, ResponsePlan plan, Recall? recall, ResponseSettings settings) : IDisposable
+internal sealed class WholeSink(Outlet outlet, ResponsePlan plan, ResponseSettings settings, Recall? recall, MissReason? ruledOut) : IDisposable
 {
     private readonly BodyBuffer _buffer = new(settings.Pool);
     private StreamSink? _stream;
@@ -112,7 +112,7 @@ internal sealed class WholeSink(Outlet outlet, ResponsePlan plan, Recall? recall
             return null;
         }
 
-        if (recall?.Answer(plan) is { } remembered)
+        if (recall?.Answer() is { } remembered)
         {
             return remembered;
         }
@@ -155,9 +155,10 @@ internal sealed class WholeSink(Outlet outlet, ResponsePlan plan, Recall? recall
         var (coding, level, start) = (plan.Coding!, plan.CurrentLevel, Stopwatch.GetTimestamp());
         var fingerprint = body.Length <= SliceEncoder.FirstSlice ? coding.Compress(body.Span, _buffer, level) : CompressInSlices(body, level);
         var ticks = Stopwatch.GetTimestamp() - start;
-        recall?.OnWhole(plan, body.Span, _buffer.Data.Span, level, fingerprint);
         if (_buffer.Length < body.Length)
         {
+            ReportRuledOut();
+            recall?.OnWhole(body.Span, _buffer.Data.Span, level, fingerprint);
             plan.SendCompressed(level, _buffer.Length);
             settings.Policy.Telemetry.Compressed(plan.Path, coding.Name, coding.At(level).Level, body.Length, _buffer.Length, ticks);
         }
@@ -184,13 +185,31 @@ internal sealed class WholeSink(Outlet outlet, ResponsePlan plan, Recall? recall
 
     private async Task BecomeStreamAsync(BodyCall call, ReadOnlyMemory<byte> data, Boundary boundary, CancellationToken cancellationToken)
     {
-        _stream = new(outlet, plan, recall, settings, ReasonToStayPlain(data.Length));
+        var skip = ReasonToStayPlain(data.Length);
+        _stream = new(outlet, plan, recall, settings, skip);
+        if (skip is null)
+        {
+            ReportRuledOut();
+            if (boundary == Boundary.Flush && !IgnoresFlushes)
+            {
+                recall?.ReportMiss(MissReason.Flushed);
+            }
+        }
+
         recall?.PinFollowed();
         await _stream.WriteAsync(call, Followed, Boundary.None, cancellationToken);
         await _stream.WriteAsync(call, _buffer.Data, Boundary.None, cancellationToken);
         _buffer.Release();
         recall?.Release();
         await _stream.WriteAsync(call, data, boundary, cancellationToken);
+    }
+
+    private void ReportRuledOut()
+    {
+        if (ruledOut is not null)
+        {
+            settings.Policy.Telemetry.Missed(ruledOut, plan.Path);
+        }
     }
 
     private SkipReason? ReasonToStayPlain(int coming)

@@ -20,12 +20,16 @@ internal static class Precompiler
         foreach (var type in typeof(Precompiler).Assembly.GetTypes().Where(ServesResponses))
         {
             MethodBase[] methods = [.. type.GetConstructors(Declared), .. type.GetMethods(Declared)];
-            foreach (var method in methods.Where(method => !method.IsAbstract && !method.ContainsGenericParameters))
+            foreach (var method in methods.Where(HasCode))
             {
                 RuntimeHelpers.PrepareMethod(method.MethodHandle);
             }
         }
     }
+
+    /// <summary>The runtime itself implements the methods of a delegate type.</summary>
+    private static bool HasCode(MethodBase method) =>
+        !method.IsAbstract && !method.ContainsGenericParameters && !method.MethodImplementationFlags.HasFlag(MethodImplAttributes.Runtime);
 
     private static bool ServesResponses(Type type) => type.Namespace is { } name
         && name.StartsWith("Deflate.", StringComparison.Ordinal)

@@ -114,6 +114,52 @@ public sealed class ProxyTests
         Assert.Equal(allowed, proxy.Metrics.Sum("remembered.hits") > 0);
     }
 
+    [Theory]
+    [InlineData(5_000)]
+    [InlineData(600_000)]
+    public async Task MarkedResponse_WithALength_IsRememberedForAllInSpiteOfFlushes(int size)
+    {
+        var text = Sample.Text(size);
+        await using var backEnd = await TestApp.RunAsync(
+            async context =>
+            {
+                await Sample.Send(text[..100], r => (r.ContentLength, r.Headers.CacheControl) = (size, "no-store"))(context);
+                await Task.Delay(80);
+                await context.Response.WriteAsync(text[100..]);
+            },
+            PlainBackEnd);
+        await using var proxy = await TestApp.StartAsync(
+            web => web.MapForwarder("/{**path}", backEnd.Url).WithPublicResponses(), Setup.Prompt() with { Services = services => services.AddHttpForwarder() });
+
+        for (var user = 0; user < 4; user++)
+        {
+            (await proxy.GetAsync("/", "gzip", $"Cookie: user={user}")).AssertOk("gzip", text);
+        }
+
+        Assert.Equal(2, proxy.Metrics.Sum("remembered.hits"));
+    }
+
+    [Fact]
+    public async Task MarkedResponse_WithoutALength_StillStreams()
+    {
+        var received = Sample.Signal();
+        await using var backEnd = await TestApp.RunAsync(
+            async context =>
+            {
+                await Sample.Send("first\n")(context);
+                await received.WaitAsync();
+            },
+            PlainBackEnd);
+        await using var proxy = await TestApp.StartAsync(
+            web => web.MapForwarder("/{**path}", backEnd.Url).WithPublicResponses(), new() { Services = services => services.AddHttpForwarder() });
+
+        using var response = await proxy.OpenAsync();
+        using var reader = await Codec.OpenTextAsync(response);
+
+        Assert.Equal("first", await reader.ReadLineAsync().WaitAsync(TestApp.Patience));
+        received.SetResult();
+    }
+
     [System.Diagnostics.CodeAnalysis.SuppressMessage("Security", "CA5351", Justification = "Content-MD5 is defined so.")]
     private static string DigestOf(byte[] body) => Convert.ToBase64String(MD5.HashData(body));
 

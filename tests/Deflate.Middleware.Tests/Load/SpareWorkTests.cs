@@ -23,6 +23,29 @@ public sealed class SpareWorkTests
         Assert.All([meanwhile, work.Total], total => Assert.Equal(worked, total.TotalMilliseconds));
     }
 
+    [Theory]
+    [InlineData(0, true, 7000)]
+    [InlineData(3, true, 4000)]
+    [InlineData(3600, true, 0)]
+    [InlineData(3600, false, 7000)]
+    public void Rest_AfterTimeWithoutWork_IsShorterByThatTime_UpToABound(int idleSeconds, bool mayUseSavings, int firstRest)
+    {
+        var now = TimeSpan.Zero;
+        var work = new SpareWork(() => (now, now), share: 0.125);
+        now += TimeSpan.FromSeconds(idleSeconds);
+
+        var rests = Enumerable.Range(0, 5).Select(_ =>
+        {
+            work.Begin();
+            now += TimeSpan.FromSeconds(1);
+            var rest = work.End(mayUseSavings);
+            now += rest;
+            return rest.TotalMilliseconds;
+        }).ToArray();
+
+        Assert.Equal((firstRest, 7000), (rests[0], rests[^1]));
+    }
+
     [Fact]
     public void Rest_AfterTheShareHasChanged_FollowsIt()
     {

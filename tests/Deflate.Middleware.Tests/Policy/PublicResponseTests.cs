@@ -148,6 +148,6 @@ public sealed class PublicResponseTests
                     web.UseStaticFiles(new StaticFileOptions { HttpsCompression = servedBy == "files" ? HttpsCompressionMode.Compress : HttpsCompressionMode.Default });
                 }
             },
-            new() { WebRoot = root.Root });
+            new() { WebRoot = root.Root, Options = o => o.Level = 6 });
     }
 }

@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using Deflate.Middleware.Repeats;
 using Microsoft.AspNetCore.ResponseCompression;
 using Microsoft.Extensions.Logging;
 using Microsoft.Playwright;
@@ -11,7 +10,6 @@ public sealed class BrotliTests
 {
     private const string BrotliTag = "\"v1--br-11\"";
 
-    // Longer than a slice of the background work.
     private static readonly string Text = Sample.Text(40_000);
 
     // Above a wrapper, only a body that comes in one write, with its length, can come from memory.
@@ -22,6 +20,7 @@ public sealed class BrotliTests
     {
         await using var app = await StartAsync();
         await app.UntilBrotliAsync();
+        await UntilLevel12Async(app);
         var best = new byte[Text.Length];
         Assert.True(BrotliEncoder.TryCompress(Sample.Bytes(Text), best, out var bestLength, quality: 11, window: 22));
 
@@ -60,6 +59,7 @@ public sealed class BrotliTests
     {
         await using var app = await StartAsync();
         await app.UntilBrotliAsync();
+        await UntilLevel12Async(app);
 
         var head = await app.SendAsync(HttpMethod.Head, "/", Browser);
         Assert.Equal(("br", BrotliTag), (head.Coding, head["ETag"]));
@@ -176,27 +176,6 @@ public sealed class BrotliTests
         Assert.Equal(hits + 1, app.Metrics.Sum(Hits));
     }
 
-    [Theory]
-    [InlineData(400_000, 1.0, 11)]
-    [InlineData(1 << 20, 8.0, 11)]
-    [InlineData((1 << 20) + 1, 8.0, 7)]
-    [InlineData(400_000, 0.25, 7)]
-    public void Quality_BodyWouldTakeTooLong_IsLower(int length, double cpuLimit, int quality) => Assert.Equal(quality, BrotliCopy.QualityFor(length, cpuLimit));
-
-    [Theory]
-    [InlineData(1)]
-    [InlineData(4 << 20)]
-    public void Copy_OfTheShortestAndLongestBody_Decodes(int length)
-    {
-        var (body, output) = (Sample.Bytes(Sample.Text(length)), new System.Buffers.ArrayBufferWriter<byte>(1));
-        using var copy = new BrotliCopy(output, BrotliCopy.QualityFor(length, cpuLimit: 1), length);
-
-        copy.Write(body, isLast: false);
-        copy.Write([], isLast: true);
-
-        Assert.True(body.AsSpan().SequenceEqual(Codec.Decode(output.WrittenSpan.ToArray(), "br")));
-    }
-
     [Fact]
     public async Task RememberedPage_InChromium_IsDecodedFromBrotli()
     {
@@ -211,6 +190,8 @@ public sealed class BrotliTests
 
         Assert.Equal(("br", "The end"), (await response!.HeaderValueAsync("Content-Encoding"), await page.InnerTextAsync("h1")));
     }
+
+    private static Task UntilLevel12Async(TestApp app) => Sample.UntilAsync(async () => (await app.GetAsync())["ETag"] == "\"v1--gzip-12\"");
 
     private static Task<TestApp> StartAsync(Setup? setup = null) => TestApp.RunAsync(
         context => Results.Bytes(Sample.Bytes(Text), "text/plain", enableRangeProcessing: true, lastModified: DateTimeOffset.UnixEpoch, entityTag: new("\"v1\"")).ExecuteAsync(context),

@@ -78,13 +78,13 @@ public sealed class FullMemoryTests
     {
         if (Array.Find(_store.Find(Key(url)), body => body.Plain[0] == version) is { } remembered)
         {
-            remembered.Hit(now, Improvement.None);
+            remembered.Hit(now);
             return true;
         }
 
-        if (_sightings.Add(Key(url), version, Body.Length) is > 1 and var count)
+        if (_sightings.Add(Key(url), version, Body.Length, out _) is > 1 and var count)
         {
-            _store.TryAdd(Key(url), [version, .. Body.AsSpan(1)], new byte[200], level: 1, count, now);
+            _store.Add(new(Key(url), Reach.Everyone, Level: 1, count), [version, .. Body.AsSpan(1)], new byte[200], now);
         }
 
         return false;

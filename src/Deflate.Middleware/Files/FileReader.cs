@@ -1,7 +1,7 @@
 using System.Buffers;
 using Microsoft.Win32.SafeHandles;
 
-namespace Deflate.Middleware.Responses;
+namespace Deflate.Middleware.Files;
 
 /// <summary>Reads part of a file, piece by piece.</summary>
 internal sealed class FileReader : IDisposable
@@ -25,6 +25,8 @@ internal sealed class FileReader : IDisposable
             throw new ArgumentOutOfRangeException(startsOutside ? nameof(offset) : nameof(count), $"The range is not within {path}, which has {size} bytes.");
         }
     }
+
+    public FileStamp Stamp => FileStamp.Of(_file);
 
     /// <summary>The bytes that are left to read.</summary>
     public long Length => _end - _position;
