@@ -7,6 +7,9 @@ internal sealed record Payload(string Name, string ContentType, byte[] Bytes)
 {
     private const string JsonType = "application/json";
 
+    // Leaves room for the number that makes each response unique.
+    private const int MinFileLength = 64;
+
     private static readonly string[] Names = ["Amara Okafor", "Jonas Lindqvist", "Mei Tanaka", "Luis Ferreira", "Priya Nair", "Tom Whitaker", "Sofia Rossi"];
     private static readonly string[] Cities = ["Lagos", "Uppsala", "Osaka", "Porto", "Kochi", "Leeds", "Turin", "Denver", "Gdansk"];
     private static readonly string[] Goods = ["desk lamp", "USB-C cable", "notebook, A5", "water bottle", "wool socks", "trail map", "espresso beans"];
@@ -19,17 +22,32 @@ internal sealed record Payload(string Name, string ContentType, byte[] Bytes)
     public static Payload Json(Arguments arguments) => arguments.Json is { } file ? new(Path.GetFileName(file), JsonType, File.ReadAllBytes(file)) : Orders();
 
     /// <summary>All but JSON is called plain text: the stock middleware's list of types is short, and the type has no effect on the bytes.</summary>
-    public static Payload[] AllIn(string folder) =>
-    [
-        .. new DirectoryInfo(folder).GetFiles().Where(file => file.Name != "SOURCES.tsv").OrderBy(file => file.Name, StringComparer.Ordinal)
-            .Select(file => new Payload(file.Name, file.Extension == ".json" ? JsonType : "text/plain", File.ReadAllBytes(file.FullName))),
-    ];
+    public static Payload[] AllIn(string folder)
+    {
+        var everywhere = new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = FileAttributes.Hidden | FileAttributes.ReparsePoint };
+        Payload[] payloads =
+        [
+            .. Directory.EnumerateFiles(folder, "*", everywhere)
+                .Where(path => Path.GetFileName(path) != "SOURCES.tsv")
+                .Order(StringComparer.Ordinal)
+                .Select(path => (Name: Path.GetRelativePath(folder, path), Bytes: File.ReadAllBytes(path)))
+                .Where(file => IsText(file.Bytes))
+                .Select(file => new Payload(file.Name, IsJsonFile(file.Name, file.Bytes) ? JsonType : "text/plain", file.Bytes)),
+        ];
+        return payloads.Length > 0 ? payloads : throw new ArgumentException($"{folder} holds no text file of {MinFileLength} bytes or more.");
+    }
 
+    /// <summary>The start of the smallest page that is long enough or, failing that, of all the files in a row.</summary>
     public static Payload Html(Arguments arguments, int size)
     {
-        var page = new DirectoryInfo(arguments.RequiredFiles).GetFiles("*.html").Where(file => file.Length >= size).MinBy(file => file.Length)
-            ?? throw new ArgumentException($"{arguments.Files} holds no .html file of {size:N0} bytes or more.");
-        return new($"{size / 1000} KB of HTML", "text/html", File.ReadAllBytes(page.FullName)[..size]);
+        var files = AllIn(arguments.RequiredFiles);
+        if (files.Where(file => Path.GetExtension(file.Name) == ".html" && file.Bytes.Length >= size).MinBy(file => file.Bytes.Length) is { } page)
+        {
+            return new($"{size / 1000} KB of HTML", "text/html", page.Bytes[..size]);
+        }
+
+        byte[] joined = [.. files.SelectMany(file => file.Bytes).Take(size)];
+        return new($"{joined.Length / 1000} KB of the files in a row", "text/html", joined);
     }
 
     /// <summary>A few hundred order records, a line each, enough to fill an encoder's window.</summary>
@@ -47,6 +65,21 @@ internal sealed record Payload(string Name, string ContentType, byte[] Bytes)
     /// <summary>Order records, a line each.</summary>
     public static Payload Download(int size) =>
         new($"{size / 1_000_000} MB", "text/plain", Encoding.UTF8.GetBytes(string.Join('\n', Orders(size + 1)))[..size]);
+
+    /// <summary>Leaves out a folder's images and archives, which no server would compress.</summary>
+    private static bool IsText(byte[] bytes) => bytes.Length >= MinFileLength && !bytes.Contains((byte)0);
+
+    private static bool IsJsonFile(string name, byte[] bytes)
+    {
+        try
+        {
+            return Path.GetExtension(name) == ".json" && JsonElement.Parse(bytes).ValueKind is JsonValueKind.Object or JsonValueKind.Array;
+        }
+        catch (JsonException)
+        {
+            return false;
+        }
+    }
 
     /// <summary>Seeded, with random ids, times and amounts, so that it compresses no better than a real API's answer.</summary>
     private static List<string> Orders(int size)

@@ -13,8 +13,16 @@ internal static class DictionarySuite
         foreach (string path in Corpus.Paths(folder))
         {
             byte[][] lines = [.. File.ReadLines(path).Where(line => line.Length > 0).Select(Encoding.UTF8.GetBytes)];
+            byte[][] samples = lines[..(lines.Length / 2)];
+            byte[] dictionary = DictionaryTrainer.Train([.. samples]);
+            if (dictionary.Length == 0)
+            {
+                Console.WriteLine($"{path} is skipped: its lines are too few, or share too little, to train on.");
+                continue;
+            }
+
             var messages = new Corpus(Path.GetFileNameWithoutExtension(path), lines[(lines.Length / 2)..]);
-            Codec[] codecs = Codecs(lines[..(lines.Length / 2)]);
+            Codec[] codecs = Codecs(samples, dictionary);
             cells.AddRange(Race.Compress(messages, 3, codecs).Select(result => (result.Name, messages.Name, result, messages.Files.Length)));
         }
 
@@ -33,9 +41,8 @@ internal static class DictionarySuite
         Print("Mean microseconds for a message", (result, count) => $"{result.Seconds * 1e6 / count:F1}");
     }
 
-    private static Codec[] Codecs(byte[][] samples)
+    private static Codec[] Codecs(byte[][] samples, byte[] ours)
     {
-        byte[] ours = DictionaryTrainer.Train([.. samples]);
         byte[]? theirs = Zstd.Train(samples);
         (string Name, Codec? Codec)[] all =
         [
