@@ -9,8 +9,6 @@ public sealed record DeflaterOptions
     /// <summary>The highest <see cref="Level"/>.</summary>
     internal const int MaxLevel = 12;
 
-    internal const int FirstOptimalLevel = 10;
-
     private const int MinWindowLog = 8;
     private const int MaxWindowLog = 15;
 

@@ -111,7 +111,7 @@ internal sealed class Encoder
         _options = options;
         _hasHeader = _hasStarted = _hasUnflushedInput = _hasFinalBlock = IsFinishing = false;
         _position = _window.End;
-        _blocks.Reset(_position, options.Level);
+        _blocks.Reset(_position, Levels.Of(options.Level).Blocks);
         _writer.Reset();
     }
 

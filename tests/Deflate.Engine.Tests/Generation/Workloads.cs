@@ -25,6 +25,12 @@ internal static class Workloads
         ["Hindi text"] = random => Encoding.UTF8.GetBytes(Prose(random, Vocabulary(random, HindiSyllable), 15_000, "।")),
         ["UTF-16 text"] = random => Encoding.Unicode.GetBytes(Prose(random, Vocabulary(random, LatinSyllable), 15_000, ".")),
         ["NDJSON of few values"] = Fixtures,
+        ["Hex digests"] = random => Encoding.ASCII.GetBytes(string.Concat(Enumerable.Range(0, 3000).Select(_ => random.GetHexString(64, lowercase: true) + "\n"))),
+        ["CSV of 0 and 1"] = ValueLists.Bits,
+        ["One-hot rows"] = ValueLists.OneHot,
+        ["Ratings of 1 to 5"] = ValueLists.Ratings,
+        ["Lists of true and false"] = ValueLists.Flags,
+        ["Sparse 4 KB pages"] = SparsePages,
     };
 
     public static IEnumerable<string> Names => Makers.Keys;
@@ -43,6 +49,28 @@ internal static class Workloads
 
                 """));
         }
+    }
+
+    /// <summary>JSON messages of about 1 KB, most of it prose.</summary>
+    public static IEnumerable<byte[]> Posts(Random random, int count)
+    {
+        var words = Vocabulary(random, LatinSyllable);
+        return Enumerable.Range(0, count).Select(id => Encoding.UTF8.GetBytes($$"""
+            {"id":{{id}},"type":"comment","author":{"login":"{{words[random.Next(words.Length)]}}","site_admin":false},"state":"published","title":"{{Prose(random, words, 6, "")}}","body":"{{Prose(random, words, random.Next(120, 200), ".")}}"}
+            """));
+    }
+
+    /// <summary>As in a database file or a disk image: a few bytes at the start of each page, and zeros after them.</summary>
+    private static byte[] SparsePages(Random random)
+    {
+        const int PageLength = 4096;
+        var pages = new byte[250 * PageLength];
+        for (var start = 0; start < pages.Length; start += PageLength)
+        {
+            random.NextBytes(pages.AsSpan(start, random.Next(8, 100)));
+        }
+
+        return pages;
     }
 
     private static byte[] Bytes<T>(IEnumerable<T> values)

@@ -2,8 +2,6 @@ using System.Runtime.InteropServices;
 using Deflate.Engine.Compression;
 using Deflate.Engine.Compression.Blocks;
 using Deflate.Engine.Compression.Parsing;
-using Deflate.Engine.Compression.Parsing.Optimal;
-using Deflate.Engine.Compression.Parsing.Probing;
 using Token = Deflate.Engine.Compression.Blocks.Token;
 
 namespace Deflate.Engine.Tests.Kernels;
@@ -65,21 +63,13 @@ public sealed class ParserKernelTests : IDisposable
     }
 
     private static IEnumerable<byte[]> Samples(int length) =>
-        Enum.GetValues<DataKind>().Select(kind => SampleData.Create(kind, length)).Append(new byte[length])
+        Enum.GetValues<DataKind>().Select(kind => SampleData.Create(kind, length)).Append(new byte[length]).Append(ValueLists.OneHot(new Random(1))[..length])
             .Concat(Workloads.Names.Where(name => length > 50_000 && name.StartsWith("int", StringComparison.Ordinal)).Select(name => SampleData.Repeat(Workloads.Create(name), length)));
 
     private Parser Create(int level)
     {
         Assert.SkipUnless(GuardedBuffer.IsSupported, "Guard pages need mmap.");
-        Parser parser = level switch
-        {
-            1 => new ProbeParser<ProbeEffort.Level1, ProbeEffort.Level1Short>(),
-            2 => new ProbeParser<ProbeEffort.Level2, ProbeEffort.Level2Short>(),
-            3 => new ProbeParser<ProbeEffort.Level3, ProbeEffort.Level3Short>(),
-            < 8 => new LazyParser(),
-            < 10 => new PathParser(),
-            _ => new OptimalParser(),
-        };
+        var parser = Levels.Of(level).Parser.Create();
         _window = new GuardedBuffer(MaxLength + PaddedInput.Padding);
         _tokens = new GuardedBuffer(parser.MaxChunkTokens * sizeof(uint));
         return parser;

@@ -35,11 +35,11 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
 
     public bool HasInput => _end > _start;
 
-    public void Reset(int position, int level)
+    public void Reset(int position, BlockEffort effort)
     {
-        _onlyStores = level == 0;
-        _splitBits = level < DeflaterOptions.FirstOptimalLevel ? SplitBits : 0;
-        _codes.Reset(level);
+        _onlyStores = effort.OnlyStores;
+        _splitBits = effort.IsExact ? 0 : SplitBits;
+        _codes.Reset(effort);
         _bound = default;
         _start = _end = position;
         _firstToken = _tokenCount = 0;
@@ -111,7 +111,7 @@ internal sealed class BlockAssembler(InputWindow window, BlockWriter writer, int
     {
         int length = _end - _start;
         bool isFinal = boundary == Boundary.Finish;
-        (int bits, DynamicCode? code) = _onlyStores ? (int.MaxValue, null) : _codes.Choose(_block, _tokenCount, isFinal);
+        (int bits, DynamicCode? code) = _onlyStores ? (int.MaxValue, null) : _codes.Choose(_block, _tokenCount);
         int storedBits = _start >= 0 ? writer.StoredBits(length) : int.MaxValue;
 
         // To be joined, a compressed block may need an empty stored one after it.

@@ -73,19 +73,6 @@ internal ref struct Chunk(Span<uint> tokens, Histogram histogram)
         return token;
     }
 
-    /// <summary>Replaces a match with the literals of its bytes.</summary>
-    public void SpellOut(int index, ReadOnlySpan<byte> bytes)
-    {
-        Histogram.Count(Tokens[index], -1);
-        Histogram.CountLiterals(bytes);
-        Tokens[(index + 1)..Count].CopyTo(Tokens[(index + bytes.Length)..]);
-        Count += bytes.Length - 1;
-        foreach (byte value in bytes)
-        {
-            Tokens[index++] = value;
-        }
-    }
-
     /// <summary>Takes back what was parsed from the zeros after the input, and returns where the tokens now end.</summary>
     public int TrimTo(PaddedInput input, int position)
     {

@@ -15,30 +15,18 @@ internal sealed class CodeChooser
     private const int MinHeaderBits = 60;
 
     private readonly DynamicCode _code = new();
-    private int _level;
+    private BlockEffort _effort;
 
-    /// <summary>A last block of fewer tokens is tried in a shallower code too, which saves 0.3% of a short message.</summary>
-    private int ShallowerBelow => _level switch
-    {
-        6 => FewTokens,
-        >= 7 and < DeflaterOptions.FirstOptimalLevel => ShortBlockTokens,
-        _ => 0,
-    };
-
-    public void Reset(int level) => _level = level;
+    public void Reset(BlockEffort effort) => _effort = effort;
 
     /// <summary>The bits for a block with these symbols, and its code, which is null if fixed and valid until the next call.</summary>
-    public (int Bits, DynamicCode? Code) Choose(Histogram block, int tokenCount, bool isFinal)
+    public (int Bits, DynamicCode? Code) Choose(Histogram block, int tokenCount)
     {
         (int fixedBits, int extraBits, int usedSymbols) = block.Summarize();
         int dynamicBits = int.MaxValue;
         if (tokenCount >= FewTokens || CouldPayForACode(block, tokenCount, fixedBits, usedSymbols))
         {
-            dynamicBits = _code.Build(block, Attempts(tokenCount, isFinal));
-            if (isFinal && tokenCount < ShallowerBelow)
-            {
-                dynamicBits = _code.TryShallower(block, dynamicBits);
-            }
+            dynamicBits = _code.Build(block, Attempts(tokenCount));
         }
 
         return (BlockWriter.BlockHeaderBits + Math.Min(dynamicBits, fixedBits) + extraBits, dynamicBits < fixedBits ? _code : null);
@@ -47,7 +35,7 @@ internal sealed class CodeChooser
     /// <summary>The bits without the extra ones, for comparing ways to split. The histogram need not count the block's end.</summary>
     public int Estimate(Histogram histogram)
     {
-        if (_level < DeflaterOptions.FirstOptimalLevel)
+        if (!_effort.IsExact)
         {
             return Entropy.Bits(histogram);
         }
@@ -61,23 +49,18 @@ internal sealed class CodeChooser
         return bits;
     }
 
-    /// <summary>How often to look for codes that beat Huffman's. The shorter the block, the more its header matters.</summary>
-    private int Attempts(int tokenCount, bool isFinal) => _level switch
+    private int Attempts(int tokenCount) => tokenCount switch
     {
-        8 when isFinal && tokenCount < ShortBlockTokens => 1,
-        9 when tokenCount < FewTokens => 2,
-        9 when tokenCount < ShortBlockTokens => 1,
-        10 => 4,
-        11 => 6,
-        12 => 10,
-        _ => 0,
+        < FewTokens => _effort.TinyAttempts,
+        < ShortBlockTokens => _effort.ShortAttempts,
+        _ => _effort.Attempts,
     };
 
     /// <summary>Building a code takes longer than parsing a line of text, and for a line it can seldom pay for its header.</summary>
     private bool CouldPayForACode(Histogram block, int tokenCount, int fixedBits, int usedSymbols)
     {
         // A header takes about 5 bits for each symbol. The fastest levels want a clear gain, and the others miss none.
-        int spareBits = fixedBits - MinHeaderBits - (usedSymbols * (_level < 3 ? 8 : 3));
-        return _level >= DeflaterOptions.FirstOptimalLevel || (spareBits > tokenCount && spareBits > Entropy.Bits(block));
+        int spareBits = fixedBits - MinHeaderBits - (usedSymbols * (_effort.WantsClearGain ? 8 : 3));
+        return _effort.IsExact || (spareBits > tokenCount && spareBits > Entropy.Bits(block));
     }
 }

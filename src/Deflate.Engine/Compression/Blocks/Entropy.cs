@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using Deflate.Engine.Format;
 
 namespace Deflate.Engine.Compression.Blocks;
 
@@ -22,14 +21,6 @@ internal static class Entropy
         ReadOnlySpan<Vector<int>> counts = histogram.Vectors;
         int distanceStart = Histogram.DistanceStart / Vector<int>.Count;
         return Bits(counts[..distanceStart]) + Bits(counts[distanceStart..]);
-    }
-
-    /// <summary>How many literals there are, and the bits that they would take with no other symbol beside them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static (int Count, int Bits) Literals(Histogram histogram)
-    {
-        (int total, int weighted) = Sum(histogram.Vectors[..(Alphabet.EndOfBlock / Vector<int>.Count)]);
-        return (total, (TimesLog2(total) - weighted) >> 2);
     }
 
     /// <summary>The bits for the symbols of one alphabet: N log N, less n log n for each count n.</summary>

@@ -55,16 +55,6 @@ internal sealed class Histogram
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void CountLiterals(ReadOnlySpan<byte> bytes)
-    {
-        Span<int> counts = Counts.AsSpan(..Alphabet.EndOfBlock);
-        foreach (byte value in bytes)
-        {
-            counts[value]++;
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(Histogram other)
     {
         Span<Vector<int>> sums = MemoryMarshal.Cast<int, Vector<int>>(Counts.AsSpan());

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Deflate.Engine.Compression.Blocks;
 using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression.Matching;
@@ -10,6 +11,45 @@ namespace Deflate.Engine.Compression.Matching;
 /// </remarks>
 internal static unsafe class ChainWalk
 {
+    /// <summary>Lists the nearest match that is longer than <paramref name="best"/>, then the nearest that is longer than that, and so on.</summary>
+    /// <param name="current">The bytes to match.</param>
+    /// <param name="position">Their place in the window.</param>
+    /// <param name="best">At least 2.</param>
+    /// <param name="maxLength">The longest match allowed.</param>
+    /// <param name="chain">The chain to search.</param>
+    /// <param name="next">Takes the matches as tokens, of which there are fewer than 258.</param>
+    /// <returns>The end of the list.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static uint* List(byte* current, nint position, nint best, nint maxLength, in Search chain, uint* next)
+    {
+        nint reach = Math.Min(position, chain.MaxDistance);
+        ushort* links = chain.Links;
+        int budget = chain.Depth;
+        while (best < maxLength && best < chain.Enough)
+        {
+            nint last = Math.Max(0, best + 1 - chain.Gram);
+            nint probe = last >= RareGram.MinSpan ? RareGram.Find(links, position, position + last) : position + last;
+            nint distance = 0;
+            nint length;
+            do
+            {
+                distance = Next(current, best + 1, links, probe, distance, reach, ref budget);
+                if (distance == 0)
+                {
+                    return next;
+                }
+
+                length = Math.Min(MatchLength.Measure(current, current - distance, 0), maxLength);
+            }
+            while (length <= best);
+
+            best = length;
+            *next++ = Token.Match((int)length, (int)distance);
+        }
+
+        return next;
+    }
+
     /// <summary>The next distance at which the first eight and the last eight of some bytes agree, or 0.</summary>
     /// <param name="first">The first of the bytes.</param>
     /// <param name="count">How many there are, at least 1.</param>
@@ -19,7 +59,7 @@ internal static unsafe class ChainWalk
     /// <param name="reach">The greatest distance allowed.</param>
     /// <param name="budget">The links that may still be followed.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static nint Next(byte* first, nint count, ushort* links, nint probe, nint distance, nint reach, ref int budget)
+    private static nint Next(byte* first, nint count, ushort* links, nint probe, nint distance, nint reach, ref int budget)
     {
         nint beyondWord = count - sizeof(ulong);
         nint isShort = beyondWord >> 63;
@@ -43,5 +83,17 @@ internal static unsafe class ChainWalk
 
         budget = left;
         return probe - place;
+    }
+
+    /// <summary>A pinned chain, and how far to follow it.</summary>
+    public struct Search
+    {
+        public ushort* Links;
+        public int Gram;
+        public int Depth;
+
+        /// <summary>The search ends at a match of this length.</summary>
+        public int Enough;
+        public nint MaxDistance;
     }
 }

@@ -26,7 +26,6 @@ internal sealed unsafe class HashChain
     private const int SweepInterval = 32000;
 
     private readonly ushort[] _heads = GC.AllocateUninitializedArray<ushort>(1 << MaxHeadBits);
-    private ulong _multiplier;
     private int _bits;
     private int _linked;
     private int _nextSweep;
@@ -34,11 +33,13 @@ internal sealed unsafe class HashChain
     /// <summary>A ring, by position, of distances to the next place on the chain. One over 32,768 ends the chain.</summary>
     public ushort[] Links { get; } = GC.AllocateUninitializedArray<ushort>(LinkCount + RareGram.Overrun);
 
-    /// <param name="gramLength">The bytes to hash, at most 8.</param>
+    public int Gram { get; private set; }
+
+    /// <param name="gramLength">The bytes to hash.</param>
     /// <param name="streamEnd">Where the whole stream ends, or <see cref="int.MaxValue"/> if more may come.</param>
     public void Reset(int gramLength, int streamEnd)
     {
-        _multiplier = GramHash.Multiplier(gramLength);
+        Gram = gramLength;
 
         // Two to four heads for each byte of a short stream: clearing more would cost more than it finds.
         _bits = Math.Clamp(BitOperations.Log2((uint)streamEnd) + 2, 8, MaxHeadBits);
@@ -58,7 +59,7 @@ internal sealed unsafe class HashChain
     /// <param name="hasLinks">Whether the saved links are still in place.</param>
     public void Restore(int gramLength, ReadOnlySpan<ushort> saved, bool hasLinks)
     {
-        _multiplier = GramHash.Multiplier(gramLength);
+        Gram = gramLength;
         _bits = MaxHeadBits;
         _linked = saved.Length - _heads.Length;
         _nextSweep = _linked > SweepInterval ? 2 * SweepInterval : SweepInterval;
@@ -118,7 +119,15 @@ internal sealed unsafe class HashChain
 
                 int slot = _linked & (LinkCount - 1);
                 int end = Math.Min(Math.Min(limit, _nextSweep), _linked + LinkCount - slot);
-                Link(data, _linked, end, heads, links + slot - _linked, _multiplier, 64 - _bits);
+                if (Gram <= sizeof(ulong))
+                {
+                    Link(data, _linked, end, heads, links + slot - _linked, GramHash.Multiplier(Gram), 64 - _bits);
+                }
+                else
+                {
+                    LinkLong(data, _linked, end, heads, links + slot - _linked, Gram, 64 - _bits);
+                }
+
                 _linked = end;
             }
         }
@@ -144,6 +153,28 @@ internal sealed unsafe class HashChain
         for (; position < end; position++)
         {
             links[position] = (ushort)(position - Exchange(data, position, heads, multiplier, shift));
+        }
+    }
+
+    /// <summary>The same for a gram of over a word. Its hash is a polynomial, which takes in one byte and drops one at each step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void LinkLong(byte* data, nint position, nint end, ushort* heads, ushort* links, nint gram, int shift)
+    {
+        ulong multiplier = GramHash.Multiplier(sizeof(ulong));
+        ulong sum = 0;
+        ulong firstWeight = 1;
+        for (nint i = 0; i < gram; i++)
+        {
+            sum = (sum + data[position + i]) * multiplier;
+            firstWeight *= multiplier;
+        }
+
+        for (; position < end; position++)
+        {
+            nuint hash = (nuint)(sum >> shift);
+            links[position] = (ushort)(position - heads[hash]);
+            heads[hash] = (ushort)position;
+            sum = (sum + (data[position + gram] - (data[position] * firstWeight))) * multiplier;
         }
     }
 

@@ -20,6 +20,7 @@ internal sealed unsafe class MatchCache(int maxPositions)
     private readonly HashChain _short = new();
     private readonly HashChain _medium = new();
     private readonly HashChain _long = new();
+    private readonly LongGrams _longest = new();
     private int _depth;
     private int _maxDistance;
 
@@ -41,6 +42,7 @@ internal sealed unsafe class MatchCache(int maxPositions)
         _short.Reset(Alphabet.MinMatch, streamEnd);
         _medium.Reset(MediumGram, streamEnd);
         _long.Reset(LongGram, streamEnd);
+        _longest.Stop();
     }
 
     public void Slide(int length)
@@ -48,6 +50,7 @@ internal sealed unsafe class MatchCache(int maxPositions)
         _short.Slide(length);
         _medium.Slide(length);
         _long.Slide(length);
+        _longest.Slide(length);
     }
 
     /// <summary>Searches from <paramref name="start"/> until the limit or until full, and returns how many positions that was.</summary>
@@ -68,6 +71,7 @@ internal sealed unsafe class MatchCache(int maxPositions)
                     _short.LinkTo(input, position + StepBytes + Alphabet.MaxMatch);
                     _medium.LinkTo(input, position + StepBytes + Alphabet.MaxMatch);
                     _long.LinkTo(input, position + StepBytes + Alphabet.MaxMatch);
+                    _longest.Follow(input, _medium, position, Math.Min(limit, position + StepBytes), position + StepBytes + Alphabet.MaxMatch);
                 }
 
                 Starts[position - start] = count;
@@ -75,7 +79,13 @@ internal sealed unsafe class MatchCache(int maxPositions)
                 search.Reach = Math.Min(position, _maxDistance);
                 search.MaxLength = Math.Min(input.End - position, Alphabet.MaxMatch);
                 search.Inherited = inherited;
-                int end = (int)(Search(&search, data + position, matches + count) - matches);
+                uint* found = Search(&search, data + position, matches + count);
+                if (_longest.IsInUse && found > matches + count)
+                {
+                    found = SearchLongest(&search, data + position, found);
+                }
+
+                int end = (int)(found - matches);
                 inherited = end > count ? matches[end - 1] : 0;
                 count = end;
             }
@@ -138,6 +148,16 @@ internal sealed unsafe class MatchCache(int maxPositions)
         }
 
         return found;
+    }
+
+    /// <summary>Goes on from the longest match so far, where the other chains are crowded.</summary>
+    private uint* SearchLongest(SearchState* state, byte* current, uint* found)
+    {
+        fixed (ushort* links = _longest.Links)
+        {
+            var chain = new ChainWalk.Search { Links = links, Gram = _longest.Gram, Depth = _depth, Enough = Alphabet.MaxMatch, MaxDistance = _maxDistance };
+            return ChainWalk.List(current, state->Position, Token.Length(found[-1]), state->MaxLength, chain, found);
+        }
     }
 
     /// <summary>What a search reads but does not change. It stays in memory, which leaves the registers to the rest.</summary>

@@ -6,8 +6,8 @@ namespace Deflate.Engine.Compression.Parsing;
 
 /// <summary>What levels 4 to 9 share: a hash chain to search, and prices that follow the data.</summary>
 /// <remarks>
-/// Prices confirm themselves: whatever is chosen often becomes cheap. So where a quite different parse could be
-/// better, this tries it on the same input.
+/// Prices confirm themselves: whatever is chosen often becomes cheap. So where the longest matches could be
+/// better, this tries them on the same input.
 /// </remarks>
 internal abstract unsafe class ChainParser(int shortGramBits) : Parser
 {
@@ -24,14 +24,11 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
     private const int MinLessonTokens = 256;
     private const int MaxFixedCodeTokens = 150;
 
-    // The chunks between two trials of other ways to parse, each of which parses a chunk once or twice more.
+    // The chunks between two trials of rival prices, each of which parses a chunk once more.
     private const int TrialInterval = 16;
 
     private const int LinkAhead = Alphabet.MaxMatch + 16;
     private const int TokenRoom = ChunkTokens + StepBytes + LinkAhead;
-
-    // A repeat of a period up to this is not linked: its last period holds every gram that the rest does.
-    private const int MaxRunPeriod = 512;
 
     // The most input that is parsed again. The ring of links must still hold a whole window before it.
     private const int MaxRetryBytes = 24 * 1024;
@@ -55,18 +52,26 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
     /// <summary>The links to follow for each match. Other scripts and binary data have longer chains.</summary>
     protected int Depth => IsAscii ? Effort.Depth : 2 * Effort.Depth;
 
-    /// <summary>Whether the level's slower method, if it has one, won the last trial.</summary>
-    protected bool IsThorough { get; private set; }
+    /// <summary>Whether the last chunk had hardly a match.</summary>
+    protected bool IsMostlyLiterals { get; private set; }
+
+    /// <summary>Whether the prices are those of the stream's own symbols.</summary>
+    protected bool HasLearned => _prices == _learned;
+
+    /// <summary>Whether the prices only ask for the longest match.</summary>
+    protected bool IsFlat => _prices == Prices.Flat;
 
     protected nint MaxDistance { get; private set; }
 
     protected RecentGrams ShortGrams { get; } = new(shortGramBits);
 
+    protected LongGrams LongGrams { get; } = new();
+
     /// <summary>Whether the input of the present <see cref="Step"/> is mostly ASCII text.</summary>
     protected bool IsAscii { get; private set; }
 
-    /// <summary>Whether the last chunk looked like an array of numbers or records.</summary>
-    protected bool IsRegular { get; private set; }
+    /// <summary>Whether the present <see cref="Step"/> has a second chain, since the first is crowded.</summary>
+    protected bool IsCrowded => LongGrams.IsInUse;
 
     public override void Reset(DeflaterOptions options, PaddedInput input, int position, int streamEnd)
     {
@@ -90,52 +95,37 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
         _chain.Restore(Effort.Gram, tables, hasLinks: isRepeat);
     }
 
-    public override void Slide(int length) => _chain.Slide(length);
+    public override void Slide(int length)
+    {
+        _chain.Slide(length);
+        LongGrams.Slide(length);
+    }
 
     public override int Parse(PaddedInput input, int position, int limit, ref Chunk chunk)
     {
         _hasSkipped = false;
-
-        // The lazy parse goes on only while it can be challenged.
-        bool isOnTrial = Effort.HasThoroughMethod && !IsThorough;
-        int end = Fill(input, position, isOnTrial ? Math.Min(limit, position + (MaxRetryBytes / 2)) : limit, ChunkTokens, ref chunk);
-        bool isLast = _isWhole && end == input.End;
-        if (chunk.Count < MinLessonTokens && end == input.End && !(isLast && Effort.HasThoroughMethod))
+        int end = Fill(input, position, limit, ChunkTokens, ref chunk);
+        if (chunk.Count < MinLessonTokens && end == input.End)
         {
             // A short piece before a flush foretells more of them.
             _prices = chunk.Count < MaxFixedCodeTokens ? Prices.FixedCode : Prices.Typical;
-            IsThorough = Effort.HasThoroughMethod;
             return end;
         }
 
-        IsRegular = !IsAscii && ChunkReview.HasUsualDistance(chunk.Histogram);
-        if (CanRetry(position, end) && ChunkReview.LiteralsAreCheaper(input.Bytes[position..end], chunk.Histogram, _other))
+        bool isRegular = IsCrowded || (!IsAscii && ChunkReview.HasUsualDistance(chunk.Histogram));
+        bool canRetry = !_hasSkipped && end - position <= MaxRetryBytes;
+        _chunksToTrial--;
+        if (isRegular && canRetry && _chunksToTrial < 0)
         {
-            _prices = Prices.Typical;
-            Learn(_other, end - position);
-            end = Refill(input, position, end, ref chunk);
+            // Matches in a list get longer for as long as the window fills, so an early verdict does not last.
+            _chunksToTrial = IsCrowded && end < Alphabet.MaxDistance ? 0 : TrialInterval;
+            end = TryRival(input, position, end, ref chunk);
         }
 
-        if (!CanRetry(position, end))
-        {
-            IsThorough = Effort.HasThoroughMethod;
-        }
-        else if (chunk.Count > end - position - ((end - position) / 256))
-        {
-            // With hardly a match there is no path to choose.
-            IsThorough = false;
-        }
-        else if ((--_chunksToTrial < 0 && (IsRegular || IsThorough)) || (isOnTrial && _prices != Prices.Flat))
-        {
-            end = TryRivals(input, position, end, ref chunk);
-        }
-
-        if (IsRegular)
-        {
-            ChunkReview.SpellOutStrays(input.Bytes[position..end], ref chunk);
-        }
-
-        if (!isLast && !(IsRegular && _prices == Prices.Flat))
+        IsMostlyLiterals = chunk.Count > end - position - ((end - position) / 256);
+        bool isLast = _isWhole && end == input.End;
+        bool staysFlat = isRegular && IsFlat;
+        if (!isLast && !staysFlat)
         {
             Learn(chunk.Histogram, end - position);
         }
@@ -147,21 +137,15 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
     /// <remarks>The caller has linked a whole match past that place, and has room for a token for each byte.</remarks>
     protected abstract int Step(byte* data, int position, int stop, int inputEnd, ushort* links, int* prices, ref Chunk chunk);
 
-    /// <summary>Forgets the short grams from a position on, before parsing from there again.</summary>
-    protected virtual void Rewind(PaddedInput input, int position) => ShortGrams.Clear();
-
-    protected virtual void Begin(DeflaterOptions options, PaddedInput input, int streamEnd)
+    private void Begin(DeflaterOptions options, PaddedInput input, int streamEnd)
     {
-        fixed (byte* data = input.Bytes)
-        {
-            Effort = ChainEffort.For(options.Level, streamEnd, isText: streamEnd <= input.End && ChunkReview.IsMostlyAscii(data, streamEnd));
-        }
-
+        Effort = Levels.Of(options.Level).ChainFor(input, streamEnd);
         MaxDistance = options.MaxDistance;
         ShortGrams.Reset(streamEnd);
+        LongGrams.Stop();
         _prices = Prices.Typical;
         _chunksToTrial = 0;
-        IsThorough = IsRegular = _wasRun = false;
+        IsMostlyLiterals = _wasRun = false;
     }
 
     private int Fill(PaddedInput input, int start, int limit, int enoughTokens, ref Chunk chunk)
@@ -173,28 +157,48 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
             while (position < limit && chunk.Count < enoughTokens)
             {
                 int room = TokenRoom - LinkAhead - chunk.Count;
-                int stop = Math.Min(limit, position + Math.Min(room, _prices == Prices.Typical || _wasRun ? FirstStepBytes : StepBytes));
+                bool isShortStep = _wasRun || (_prices == Prices.Typical && !IsCrowded);
+                int stop = Math.Min(limit, position + Math.Min(room, isShortStep ? FirstStepBytes : StepBytes));
                 _chain.LinkTo(input, stop + LinkAhead);
-                IsAscii = ChunkReview.IsMostlyAscii(data + position, stop - position);
+                IsAscii = ChunkReview.IsMostlyAscii(input, position, stop);
+                LinkLongGrams(input, position, stop);
                 fixed (int* prices = _prices.Table)
                 {
                     position = Step(data, position, stop, input.End, links, prices, ref chunk);
                 }
 
-                position = FollowRun(data, position, limit, ref chunk);
+                int period = Runs.Follow(input, ref position, limit, ChunkTokens, ref chunk);
+                _wasRun = false;
+                if (period > 0)
+                {
+                    SkipRun(position - period - Alphabet.MaxMatch);
+                }
             }
         }
 
         return chunk.TrimTo(input, position);
     }
 
-    /// <summary>Parses the same input again, or as much of it as there is room for.</summary>
-    private int Refill(PaddedInput input, int start, int limit, ref Chunk chunk)
+    private void LinkLongGrams(PaddedInput input, int start, int stop)
     {
-        chunk.Count = 0;
-        chunk.Histogram.Clear();
-        Rewind(input, start);
-        return Fill(input, start, limit, StepBytes, ref chunk);
+        // Long runs crowd a chain too, but they need no search.
+        bool isAmongRuns = !IsCrowded && (_wasRun || _hasSkipped);
+        if (IsAscii && !isAmongRuns)
+        {
+            LongGrams.Follow(input, _chain, start, stop, stop + LinkAhead);
+        }
+        else
+        {
+            LongGrams.Stop();
+        }
+    }
+
+    /// <summary>Leaves a run out of the chains up to that position. Its last period holds every gram that the rest does.</summary>
+    private void SkipRun(int position)
+    {
+        _wasRun = _chain.SkipTo(position);
+        _hasSkipped |= _wasRun;
+        LongGrams.SkipTo(position);
     }
 
     private void Learn(Histogram symbols, int length)
@@ -208,63 +212,39 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
         _learned.Learn(symbols, length);
     }
 
-    private bool CanRetry(int start, int end) => !_hasSkipped && end - start <= MaxRetryBytes;
-
-    /// <summary>Parses the chunk in the other ways that may suit it. The cheapest is kept, and goes on.</summary>
-    private int TryRivals(PaddedInput input, int start, int end, ref Chunk chunk)
+    /// <summary>Parses the chunk again: at flat prices, or at those that it teaches if it had flat ones. The cheaper parse is kept, and its prices go on.</summary>
+    /// <remarks>In arrays and lists a far match is cheap if it is taken every time, which no single choice can show.</remarks>
+    private int TryRival(PaddedInput input, int start, int end, ref Chunk chunk)
     {
-        _chunksToTrial = TrialInterval;
-        if (IsRegular)
-        {
-            // In regular data a far match is cheap if it is taken every time, which no single choice can show.
-            end = TryRival(input, start, end, _prices == Prices.Flat ? null : Prices.Flat, isThorough: false, ref chunk);
-        }
-
-        Prices? prices = chunk.Count < MinLessonTokens && _isWhole ? Prices.Typical : null;
-        return Effort.HasThoroughMethod && CanRetry(start, end) ? TryRival(input, start, end, prices, !IsThorough, ref chunk) : end;
-    }
-
-    /// <summary>With no prices given, the rival uses those that the chunk teaches.</summary>
-    private int TryRival(PaddedInput input, int start, int end, Prices? prices, bool isThorough, ref Chunk chunk)
-    {
-        (Prices, bool, int) before = (_prices, IsThorough, chunk.Count);
+        Prices pricesBefore = _prices;
+        int countBefore = chunk.Count;
         chunk.Tokens[..chunk.Count].CopyTo(_otherTokens);
         _other.CopyFrom(chunk.Histogram);
-        if (prices is null)
+        if (IsFlat)
         {
             Learn(_other, end - start);
         }
+        else
+        {
+            _prices = Prices.Flat;
+        }
 
-        (_prices, IsThorough) = (prices ?? _learned, isThorough);
-        int rivalEnd = Refill(input, start, end, ref chunk);
-        if (_hasSkipped || ChunkReview.CodedBits(chunk.Histogram) * (long)(end - start) < ChunkReview.CodedBits(_other) * (long)(rivalEnd - start))
+        chunk.Count = 0;
+        chunk.Histogram.Clear();
+        ShortGrams.Clear();
+        int rivalEnd = Fill(input, start, end, StepBytes, ref chunk);
+        bool isCheaper = ChunkReview.CodedBits(chunk.Histogram) * (long)(end - start) < ChunkReview.CodedBits(_other) * (long)(rivalEnd - start);
+
+        // What a run left out of the chains cannot be linked again, so there is no way back.
+        if (isCheaper || _hasSkipped)
         {
             return rivalEnd;
         }
 
-        (_prices, IsThorough, chunk.Count) = before;
+        _prices = pricesBefore;
+        chunk.Count = countBefore;
         _otherTokens.AsSpan(0, chunk.Count).CopyTo(chunk.Tokens);
         chunk.Histogram.CopyFrom(_other);
         return end;
-    }
-
-    private int FollowRun(byte* data, int position, int limit, ref Chunk chunk)
-    {
-        uint last = chunk.Tokens[chunk.Count - 1];
-        int period = Token.Distance(last);
-        _wasRun = false;
-        if (Token.ByteLength(last) == Alphabet.MaxMatch && period <= MaxRunPeriod)
-        {
-            while (position < limit && chunk.Count < ChunkTokens && MatchLength.Measure(data + position, data + position - period, 0) == Alphabet.MaxMatch)
-            {
-                chunk.Add(last);
-                position += Alphabet.MaxMatch;
-            }
-
-            _wasRun = _chain.SkipTo(position - period - Alphabet.MaxMatch);
-            _hasSkipped |= _wasRun;
-        }
-
-        return position;
     }
 }

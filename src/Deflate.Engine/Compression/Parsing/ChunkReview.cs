@@ -7,21 +7,38 @@ using Deflate.Engine.Format;
 namespace Deflate.Engine.Compression.Parsing;
 
 /// <summary>Tells a <see cref="ChainParser"/> what kind of data a chunk holds, and how well it was parsed.</summary>
-internal static unsafe class ChunkReview
+internal static class ChunkReview
 {
     /// <summary>Looks at 16 bytes in every 128, and allows one in eight of them to be something else.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool IsMostlyAscii(byte* first, int count)
+    public static bool IsMostlyAscii(PaddedInput input, int start, int end)
     {
         const int Stride = 128;
         int others = 0;
-        for (int i = 0; i < count; i += Stride)
+        for (int i = start; i < end; i += Stride)
         {
-            others += BitOperations.PopCount(Vector128.LessThan(Vector128.Load((sbyte*)first + i), Vector128.Create((sbyte)'\t')).ExtractMostSignificantBits());
+            Vector128<sbyte> bytes = Vector128.Create(input.Bytes[i..]).AsSByte();
+            others += BitOperations.PopCount(Vector128.LessThan(bytes, Vector128.Create((sbyte)'\t')).ExtractMostSignificantBits());
         }
 
         // The last look may take in the zeros after the input.
-        return others <= (count / 64) + Vector128<byte>.Count - 1;
+        return others <= ((end - start) / 64) + Vector128<byte>.Count - 1;
+    }
+
+    /// <summary>Whether every second byte, and no other, mostly repeats the one before it: the high byte of an alphabet's letters.</summary>
+    public static bool StartsAsUtf16(PaddedInput input)
+    {
+        const int Letters = 128;
+        ReadOnlySpan<byte> bytes = input.Bytes;
+        int evenRepeats = 0;
+        int oddRepeats = 0;
+        for (int i = 0; i < 2 * Letters; i += 2)
+        {
+            evenRepeats += bytes[i] == bytes[i + 2] ? 1 : 0;
+            oddRepeats += bytes[i + 1] == bytes[i + 3] ? 1 : 0;
+        }
+
+        return Math.Abs(evenRepeats - oddRepeats) > Letters / 2;
     }
 
     /// <summary>Whether many matches share a distance, as in an array of numbers or records.</summary>
@@ -44,43 +61,5 @@ internal static unsafe class ChunkReview
         return extraBits + usedSymbols
             + HuffmanBuilder.Build(symbols.Counts.AsSpan(..Histogram.DistanceStart), Alphabet.MaxCodeLength, lengths)
             + HuffmanBuilder.Build(symbols.Counts.AsSpan(Histogram.DistanceStart..), Alphabet.MaxCodeLength, lengths[..Alphabet.DistanceSlots]);
-    }
-
-    /// <summary>In noisy samples of few values, matches make the literals dear, and so seem to pay when none does.</summary>
-    /// <remarks>If true, the last argument holds the counts of the bytes.</remarks>
-    public static bool LiteralsAreCheaper(ReadOnlySpan<byte> bytes, Histogram symbols, Histogram asLiterals)
-    {
-        // Counting every byte is worth it only if there are matches, and they save under a quarter over the usual literal.
-        (int literals, int literalBits) = Entropy.Literals(symbols);
-        if (literals > bytes.Length - (bytes.Length / 16) || 8L * (Entropy.Bits(symbols) + symbols.ExtraBits) * literals < 6L * literalBits * bytes.Length)
-        {
-            return false;
-        }
-
-        asLiterals.Clear();
-        asLiterals.CountLiterals(bytes);
-        return Entropy.Bits(asLiterals) < Entropy.Bits(symbols) + symbols.ExtraBits && CodedBits(asLiterals) < CodedBits(symbols);
-    }
-
-    /// <summary>Beside two usual distances, a single match at a third makes the codeword of one of them a whole bit longer.</summary>
-    public static void SpellOutStrays(ReadOnlySpan<byte> bytes, ref Chunk chunk)
-    {
-        const int MaxSymbols = 5, MaxLength = 8;
-        ReadOnlySpan<int> distances = chunk.Histogram.Counts.AsSpan(Histogram.DistanceStart);
-        if (distances.Length - distances.Count(0) is <= 2 or > MaxSymbols)
-        {
-            return;
-        }
-
-        for (int i = 0; i < chunk.Count && chunk.Count + MaxLength <= chunk.Tokens.Length; i++)
-        {
-            uint token = chunk.Tokens[i];
-            if (!Token.IsLiteral(token) && Token.Length(token) <= MaxLength && distances[(int)Token.DistanceSlot(token) - 1] == 1)
-            {
-                chunk.SpellOut(i, bytes[..Token.Length(token)]);
-            }
-
-            bytes = bytes[Token.ByteLength(chunk.Tokens[i])..];
-        }
     }
 }

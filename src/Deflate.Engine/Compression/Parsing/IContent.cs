@@ -12,6 +12,9 @@ internal interface IContent
     /// <summary>In text, the length of the matches to look for in a table of their own, being too short for the chain. 0 for none.</summary>
     static virtual int ShortMatch => 0;
 
+    /// <summary>Whether there is a chain of <see cref="Matching.LongGrams"/> to search first.</summary>
+    static virtual bool IsCrowded => false;
+
     readonly struct Text : IContent
     {
         public static bool IsText => true;
@@ -25,12 +28,14 @@ internal interface IContent
         public static int ShortMatch => 4;
     }
 
-    /// <summary>Some short messages gain 1% by these.</summary>
-    readonly struct TextWithThrees : IContent
+    /// <summary>Lists of few values.</summary>
+    readonly struct CrowdedText : IContent
     {
         public static bool IsText => true;
 
-        public static int ShortMatch => 3;
+        public static int ShortMatch => 4;
+
+        public static bool IsCrowded => true;
     }
 
     readonly struct Binary : IContent

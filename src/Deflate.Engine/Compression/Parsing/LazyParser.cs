@@ -19,10 +19,9 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
 
     // Farther 3-byte matches save little, and crowd out longer ones.
     private const int MaxTripleDistance = 1024;
-    private const int MaxTextTripleDistance = 256;
 
     // A match in text costs about this, and a bit for each doubling of its distance.
-    private const int TextMatchPrice = 7 * Prices.Bit;
+    private const int TextMatchPrice = 9 * Prices.Bit;
 
     // What a match from across the window costs, in any data.
     private const int FarMatchPrice = 22 * Prices.Bit;
@@ -39,12 +38,10 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
     // In text of long matches the average byte is cheap, but the byte that ends a match is not.
     private const int MinTextByteWorth = 5 * Prices.Bit / 2;
 
-    // The links that a refused offer counts as, in regular data.
-    private const int RefusalCharge = 8;
-
     // What the search reads at most once for each token. As fields, they leave the registers to the walk.
     private int* _prices;
     private ushort* _shortGrams;
+    private ushort* _longLinks;
     private uint* _firstToken;
     private nint _byteWorth;
     private nint _literalPrice;
@@ -52,13 +49,6 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
     private nint _windowMask;
     private nint _depth;
     private int _shortGramBits;
-    private SearchDepth _search;
-
-    protected override void Begin(DeflaterOptions options, PaddedInput input, int streamEnd)
-    {
-        base.Begin(options, input, streamEnd);
-        _search = new SearchDepth(Effort);
-    }
 
     protected override int Step(byte* data, int position, int stop, int inputEnd, ushort* links, int* prices, ref Chunk chunk)
     {
@@ -67,11 +57,9 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
         _literalPrice = Prices.AverageLiteral(prices);
         _stride = Math.Max(1, (FarMatchPrice / _literalPrice) - Effort.Gram);
         _windowMask = -MaxDistance;
-        _search.Advance((stop - position) * Prices.AverageByte(prices));
-        int textDepth = _literalPrice < DigitPrice ? Effort.DigitDepth : _search.Links;
-        _depth = IsAscii ? textDepth : Depth;
+        bool isDigits = IsAscii && !IsCrowded && _literalPrice < DigitPrice;
+        _depth = isDigits ? Effort.DigitDepth : Depth;
         bool seeksFours = Effort.SeeksFours && _literalPrice >= FourBytePrice;
-        bool seeksThrees = Effort.SeeksThrees && IsThorough;
         if (position == 0)
         {
             chunk.Add(data[position++]);
@@ -79,17 +67,19 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
 
         fixed (uint* tokens = chunk.Tokens)
         fixed (int* counts = chunk.Histogram.Counts)
-        fixed (ushort* shortGrams = !IsAscii || seeksFours || seeksThrees ? ShortGrams.Use() : null)
+        fixed (ushort* shortGrams = !IsAscii || seeksFours || IsCrowded ? ShortGrams.Use() : null)
+        fixed (ushort* longLinks = LongGrams.Links)
         {
             _shortGrams = shortGrams;
+            _longLinks = longLinks;
             _shortGramBits = ShortGrams.Bits;
             _firstToken = tokens;
             uint* next = tokens + chunk.Count;
             position = (int)(IsAscii switch
             {
                 false => Search<IContent.Binary>(data, position, stop, links, counts, &next),
+                true when IsCrowded => Search<IContent.CrowdedText>(data, position, stop, links, counts, &next),
                 true when seeksFours => Search<IContent.TextWithFours>(data, position, stop, links, counts, &next),
-                true when seeksThrees => Search<IContent.TextWithThrees>(data, position, stop, links, counts, &next),
                 true => Search<IContent.Text>(data, position, stop, links, counts, &next),
             });
             chunk.Count = (int)(next - tokens);
@@ -119,11 +109,27 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
             nint start = 0;
             nint end = MatchLength.Measure(current, current - distance, Alphabet.MinMatch);
             nint reach = position < MaxDistance ? position : MaxDistance;
-            nint probe = ChooseChain<TContent>(links, position, start, end);
+            ushort* chain = links;
+            nint gram = Effort.Gram;
+            if (TContent.IsCrowded)
+            {
+                // If the long chain has a match, every better one is on that chain too.
+                nint longDistance = _longLinks[(ushort)position];
+                nint longEnd = longDistance <= reach ? MatchLength.Measure(current, current - longDistance, 0) : 0;
+                if (longEnd >= LongGrams.Gram)
+                {
+                    chain = _longLinks;
+                    gram = LongGrams.Gram;
+                    distance = longDistance;
+                    end = longEnd;
+                }
+            }
+
+            nint probe = ChooseChain<TContent>(chain, gram, position, start, end);
             nint candidate = 0;
             for (nint budget = _depth; budget > 0 && end < Alphabet.MaxMatch; budget--)
             {
-                candidate += links[(ushort)(probe - candidate)];
+                candidate += chain[(ushort)(probe - candidate)];
                 if (candidate > reach)
                 {
                     break;
@@ -141,18 +147,8 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
                     : PriceWithSequel(current, position, links, start, end, distance) - PriceWithSequel(current, position, links, candidateStart, candidateEnd, candidate));
                 if (gain > 0 && candidateEnd > end && candidateStart <= MaxStart && candidateEnd - candidateStart >= Alphabet.MinMatch)
                 {
-                    if (TContent.IsText)
-                    {
-                        _search.LateGain += gain & Branchless.IsNegative((2 * budget) - _depth - 1);
-                    }
-
                     (start, end, distance, candidate) = (candidateStart, candidateEnd, candidate, 0);
-                    probe = ChooseChain<TContent>(links, position, start, end);
-                }
-                else if (!TContent.IsText && IsRegular && candidateEnd > end)
-                {
-                    // In an array, the rest of the chain is the same offer again from farther away.
-                    budget -= RefusalCharge;
+                    probe = ChooseChain<TContent>(chain, gram, position, start, end);
                 }
             }
 
@@ -205,14 +201,12 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
         uint word = Unaligned.Load32(current);
         if (TContent.ShortMatch > 0)
         {
-            nint reachMask = TContent.ShortMatch == Alphabet.MinMatch ? _windowMask | -MaxTextTripleDistance : _windowMask;
-            nint shortOffset = -RecentGrams.Exchange(_shortGrams, _shortGramBits, current, TContent.ShortMatch, position) | reachMask;
+            nint shortOffset = -RecentGrams.Exchange(_shortGrams, _shortGramBits, current, TContent.ShortMatch, position) | _windowMask;
             offset = Branchless.Choose(Unaligned.Load32(current + offset) == word, offset, shortOffset);
         }
 
         distance = -offset;
-        uint different = Unaligned.Load32(current + offset) ^ word;
-        return (TContent.ShortMatch == Alphabet.MinMatch ? different << 8 : different) == 0;
+        return Unaligned.Load32(current + offset) == word;
     }
 
     /// <summary>The distance of the nearest match of four bytes, or one that is out of reach.</summary>
@@ -256,10 +250,10 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
 
     /// <summary>The position whose chain to follow. A better match holds every gram from its start to the last one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private nint ChooseChain<TContent>(ushort* links, nint position, nint start, nint end)
+    private static nint ChooseChain<TContent>(ushort* links, nint gram, nint position, nint start, nint end)
         where TContent : struct, IContent
     {
-        nint last = end + 1 - Effort.Gram;
+        nint last = end + 1 - gram;
         if (!TContent.IsText || TContent.ShortMatch > 0)
         {
             // After a match that is shorter than a gram, the next position's chain is the one that can hold a better.

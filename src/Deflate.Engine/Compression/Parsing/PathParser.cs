@@ -10,7 +10,7 @@ namespace Deflate.Engine.Compression.Parsing;
 /// <remarks>
 /// It searches only where the next position is clearly dearer to reach. Elsewhere, as inside a match, whatever starts
 /// here can start there too. That leaves out most positions, and loses little. A stream starts out parsed lazily,
-/// which gives the first prices, and stays so while that is cheaper.
+/// which gives the first prices.
 /// </remarks>
 internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
 {
@@ -20,6 +20,9 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
     private const int Unreached = 1 << 30;
 
     private const int Lanes = 8;
+
+    // Where a byte costs about a bit, the usual tolerance would pass over most of the choices.
+    private const int CrowdedTolerance = 2 * Prices.Bit;
 
     // Web data has about one for each position. A step that finds more ends early.
     private const int MaxFound = 3 * StepBytes;
@@ -31,11 +34,17 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
     private readonly ushort[] _firstFound = new ushort[StepBytes];
     private readonly ushort[] _tripleDistances = new ushort[StepBytes];
 
-    private bool FindsPaths => IsThorough && Effort.PathTolerance > 0;
+    private ChainWalk.Search _chain;
+    private ChainWalk.Search _longChain;
+    private int _tolerance;
+
+    // Crowded text needs no lazy start, since nearly every token is a match at any prices.
+    private bool HasPricesForPaths => IsCrowded ? !IsFlat : HasLearned && Effort.PathTolerance > 0;
 
     protected override int Step(byte* data, int position, int stop, int inputEnd, ushort* links, int* prices, ref Chunk chunk)
     {
-        if (!FindsPaths)
+        // With hardly a match there is no path to choose.
+        if (IsMostlyLiterals || !HasPricesForPaths)
         {
             return base.Step(data, position, stop, inputEnd, links, prices, ref chunk);
         }
@@ -45,7 +54,11 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
         _keys.AsSpan(0, span + 1).Fill(Unreached);
         _keys[0] = 0;
         FindTriples(data, position, count);
-        count = Explore(data, position, count, inputEnd, links, prices);
+        fixed (ushort* longLinks = LongGrams.Links)
+        {
+            ChooseSearch(links, longLinks);
+            count = Explore(data, position, count, inputEnd, prices);
+        }
 
         // The last match may run on past the step.
         int end = count;
@@ -58,16 +71,16 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
         return position + end;
     }
 
-    /// <summary>Far 3-byte matches can decide which parse is better, so the whole window is entered again.</summary>
-    protected override void Rewind(PaddedInput input, int position)
+    private void ChooseSearch(ushort* links, ushort* longLinks)
     {
-        base.Rewind(input, position);
-        fixed (byte* data = input.Bytes)
+        _tolerance = Effort.PathTolerance;
+        _chain = new() { Links = links, Gram = Effort.Gram, Depth = Depth, Enough = Alphabet.MaxMatch, MaxDistance = MaxDistance };
+        if (IsCrowded)
         {
-            for (int start = Math.Max(0, position - (int)MaxDistance); FindsPaths && start < position; start += StepBytes)
-            {
-                FindTriples(data, start, Math.Min(StepBytes, position - start));
-            }
+            _tolerance = CrowdedTolerance;
+            _chain.Depth = Effort.CrowdedPathDepth;
+            _longChain = _chain with { Links = longLinks, Gram = LongGrams.Gram };
+            _chain.Enough = LongGrams.Gram - 1;
         }
     }
 
@@ -87,7 +100,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
 
     /// <summary>Prices the positions from the start on, and returns how many it has left behind.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private int Explore(byte* data, nint start, nint count, nint inputEnd, ushort* links, int* prices)
+    private int Explore(byte* data, nint start, nint count, nint inputEnd, int* prices)
     {
         fixed (int* keys = _keys)
         fixed (uint* found = _found)
@@ -101,7 +114,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
                 int gap = ((price + prices[data[start + i]]) << LengthBits) + 1 - key;
                 int nextKey = key + (gap & (gap >> 31));
                 keys[i + 1] = nextKey;
-                if (key >> LengthBits > price + Effort.PathTolerance)
+                if (key >> LengthBits > price + _tolerance)
                 {
                     if (next - found > MaxFound)
                     {
@@ -112,7 +125,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
                     nint known = (keys[i] & LengthMask) == 1 ? Math.Max(frontier - i, 0) : 0;
                     uint* first = next;
                     _firstFound[i] = (ushort)(first - found);
-                    next = Search(data, start + i, Math.Min(inputEnd - start - i, Alphabet.MaxMatch), known, _tripleDistances[i], links, next);
+                    next = Search(data, start + i, Math.Min(inputEnd - start - i, Alphabet.MaxMatch), known, _tripleDistances[i], next);
                     frontier = i + Math.Max(known, Relax(keys + i, price, first, next, prices));
                 }
 
@@ -124,8 +137,8 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
     }
 
     /// <summary>Lists the nearest matches, and then those longer than <paramref name="known"/>, which an earlier one reaches.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private uint* Search(byte* data, nint position, nint maxLength, nint known, nint triple, ushort* links, uint* next)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint* Search(byte* data, nint position, nint maxLength, nint known, nint triple, uint* next)
     {
         byte* current = data + position;
         nint reach = Math.Min(position, MaxDistance);
@@ -140,26 +153,13 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
         }
 
         best = Math.Max(best, known);
-        int budget = Depth;
-        while (best < maxLength)
+        uint* end = ChainWalk.List(current, position, best, maxLength, _chain, next);
+        if (!IsCrowded)
         {
-            nint last = Math.Max(0, best + 1 - Effort.Gram);
-            nint probe = last >= RareGram.MinSpan ? RareGram.Find(links, position, position + last) : position + last;
-            nint distance = 0;
-            nint length;
-            do
-            {
-                if ((distance = ChainWalk.Next(current, best + 1, links, probe, distance, reach, ref budget)) == 0)
-                {
-                    return next;
-                }
-            }
-            while ((length = Math.Min(MatchLength.Measure(current, current - distance, 0), maxLength)) <= best);
-
-            *next++ = Token.Match((int)(best = length), (int)distance);
+            return end;
         }
 
-        return next;
+        return ChainWalk.List(current, position, end > next ? Token.Length(end[-1]) : best, maxLength, _longChain, end);
     }
 
     /// <summary>Offers every length of the matches to the positions where it would end, and returns the greatest.</summary>

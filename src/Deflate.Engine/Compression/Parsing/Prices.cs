@@ -58,9 +58,6 @@ internal sealed unsafe class Prices
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int ByteWorth(int* table) => table[ByteWorthAt];
 
-    /// <summary>What a byte of input has cost lately, in whatever tokens.</summary>
-    public static int AverageByte(int* table) => ByteWorth(table) - ByteBonus;
-
     public void Forget() => _recent.AsSpan().Clear();
 
     /// <summary>Prices the symbols by how often they came lately.</summary>

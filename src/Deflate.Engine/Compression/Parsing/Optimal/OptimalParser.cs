@@ -33,9 +33,7 @@ internal sealed class OptimalParser : Parser
     private readonly int[] _byteCuts = new int[BoundarySearch.MaxCells + 1];
     private uint[] _tokens = GC.AllocateUninitializedArray<uint>(MaxPositions);
     private uint[] _nextTokens = GC.AllocateUninitializedArray<uint>(MaxPositions);
-    private int _rounds;
-    private int _passes;
-    private bool _polishes;
+    private OptimalEffort _effort;
     private int _blockCount;
     private int _nextBlock;
 
@@ -47,15 +45,8 @@ internal sealed class OptimalParser : Parser
 
     public override void Reset(DeflaterOptions options, PaddedInput input, int position, int streamEnd)
     {
-        // The candidates for each position, the searches for boundaries, and the paths to try for a block after each.
-        (int depth, _rounds, _passes) = options.Level switch
-        {
-            10 => (96, 1, 3),
-            11 => (192, 1, 4),
-            _ => (512, 2, 3),
-        };
-        _polishes = options.Level > DeflaterOptions.FirstOptimalLevel;
-        _cache.Reset(depth, options.MaxDistance, streamEnd);
+        _effort = Levels.Of(options.Level).Optimal;
+        _cache.Reset(_effort.Depth, options.MaxDistance, streamEnd);
         _blockCount = _nextBlock = 0;
     }
 
@@ -80,10 +71,11 @@ internal sealed class OptimalParser : Parser
     private void Plan(ReadOnlySpan<byte> segment)
     {
         int tokenCount = Guess(segment);
-        for (int round = 1; round <= _rounds; round++)
+        for (int round = 1; round <= _effort.Rounds; round++)
         {
             _blockCount = _boundaries.Find(_tokens.AsSpan(0, tokenCount), _tokenCuts);
-            bool isLast = round == _rounds;
+            bool isLast = round == _effort.Rounds;
+            int passes = isLast ? _effort.Passes : _effort.Passes - 1;
             tokenCount = 0;
             for (int block = 0, seedStart = 0; block < _blockCount; block++)
             {
@@ -91,7 +83,7 @@ internal sealed class OptimalParser : Parser
                 seedStart += seed.Length;
                 _byteCuts[block + 1] = _byteCuts[block] + ByteLength(seed);
                 tokenCount += _optimizer.Optimize(
-                    segment, _byteCuts[block], _byteCuts[block + 1], seed, isLast ? _passes : _passes - 1, polish: _polishes && isLast, _nextTokens.AsSpan(tokenCount));
+                    segment, _byteCuts[block], _byteCuts[block + 1], seed, passes, polish: _effort.Polishes && isLast, _nextTokens.AsSpan(tokenCount));
                 _tokenCuts[block + 1] = tokenCount;
             }
 

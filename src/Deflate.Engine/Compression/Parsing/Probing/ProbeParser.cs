@@ -6,7 +6,7 @@ namespace Deflate.Engine.Compression.Parsing.Probing;
 
 /// <summary>Levels 1 to 3: a table that holds the last place of each gram, and no chain.</summary>
 /// <typeparam name="TLong">The effort for a stream of any length.</typeparam>
-/// <typeparam name="TShort">The effort for a short stream.</typeparam>
+/// <typeparam name="TShort">The effort for a short stream. In that no match is too far away to pay, and clearing the table is much of the work.</typeparam>
 internal sealed unsafe class ProbeParser<TLong, TShort> : Parser
     where TLong : struct, IProbeEffort
     where TShort : struct, IProbeEffort
