@@ -96,6 +96,17 @@ internal sealed partial class Telemetry
         LogSkipped(path, contentType, reason.Tag, reason.Explanation);
     }
 
+    /// <summary>The same, for a response that should cost next to nothing. It reads the request only if the line is logged.</summary>
+    public void Skipped(SkipReason reason, HttpContext context, IHeaderDictionary response)
+    {
+        _skips.Add(1, Tag("reason", reason.Tag));
+        if (_logger.IsEnabled(LogLevel.Debug))
+        {
+            var (path, type) = (context.Request.Path, response.ContentType);
+            LogSkipped(path, type, reason.Tag, reason.Explanation);
+        }
+    }
+
     public void Refused(RequestDecodingException refusal, PathString path)
     {
         _refusals.Add(1, Tag("reason", refusal.Code));

@@ -14,8 +14,8 @@ internal interface IBodyOwner : IHttpsCompressionFeature
     /// <summary>Called for <c>HttpResponse.Clear()</c>, with which an exception handler begins its page.</summary>
     void OnCleared();
 
-    /// <summary>Called when the pipeline after us has returned.</summary>
-    ValueTask OnReturnedAsync();
+    /// <summary>Called when the pipeline after us has returned. It may be called twice.</summary>
+    Sequel OnReturned();
 
     /// <summary>Called when an exception passes us, or reaches the server. What the client has not seen is dropped.</summary>
     ValueTask OnThrownAsync(Exception exception);

@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Security.Claims;
+using Deflate.Middleware.Servers;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.Features.Authentication;
@@ -35,13 +36,13 @@ internal readonly record struct Audience(ulong Hash)
             audience = audience.With("cookie").With(cookie);
         }
 
-        if (context.Features.Get<ITlsConnectionFeature>()?.ClientCertificate is { } certificate)
+        if (context.Features.Find<ITlsConnectionFeature>()?.ClientCertificate is { } certificate)
         {
             audience = audience.With("certificate").With(certificate.RawDataMemory.Span);
         }
 
         // NTLM, and a scheme with a header of its own, leave no other trace of who the user is.
-        return context.Features.Get<IHttpAuthenticationFeature>()?.User is { } user ? audience.With(user) : audience;
+        return context.Features.Find<IHttpAuthenticationFeature>()?.User is { } user ? audience.With(user) : audience;
     }
 
     public static bool IsCredentialHeader(ReadOnlySpan<char> name) =>

@@ -1,4 +1,5 @@
 using Deflate.Middleware.Diagnostics;
+using Deflate.Middleware.Servers;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Http.Features.Authentication;
@@ -25,7 +26,7 @@ internal static class BreachGuard
     /// <summary>Returns why a response that may hold a secret must stay uncompressed, or null.</summary>
     public static SkipReason? CheckRequest(HttpContext context, ResponsePolicy policy)
     {
-        var mode = context.Features.Get<IHttpsCompressionFeature>()?.Mode;
+        var mode = context.Features.Find<IHttpsCompressionFeature>()?.Mode;
         if (mode == HttpsCompressionMode.Compress)
         {
             return null;
@@ -82,13 +83,13 @@ internal static class BreachGuard
             }
         }
 
-        if (harmless.OthersIn(headers.Cookie).MoveNext() || context.Features.Get<ITlsConnectionFeature>()?.ClientCertificate is not null)
+        if (harmless.OthersIn(headers.Cookie).MoveNext() || context.Features.Find<ITlsConnectionFeature>()?.ClientCertificate is not null)
         {
             return true;
         }
 
         // NTLM and Kerberos authenticate a connection, whose later requests then show no credentials at all.
-        foreach (var identity in context.Features.Get<IHttpAuthenticationFeature>()?.User?.Identities ?? [])
+        foreach (var identity in context.Features.Find<IHttpAuthenticationFeature>()?.User?.Identities ?? [])
         {
             var mayBeByToken = headers.Authorization.Count > 0 && identity.AuthenticationType is not ("Negotiate" or "NTLM" or "Kerberos");
             if (identity.IsAuthenticated && !mayBeByToken)

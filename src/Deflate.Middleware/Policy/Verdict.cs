@@ -1,6 +1,7 @@
 using Deflate.Middleware.Diagnostics;
 using Deflate.Middleware.Load;
 using Deflate.Middleware.Negotiation;
+using Deflate.Middleware.Servers;
 using Microsoft.AspNetCore.Http;
 
 namespace Deflate.Middleware.Policy;
@@ -14,7 +15,7 @@ internal readonly struct Verdict
     public Verdict(HttpContext context, in AppResponse response, ResponsePolicy policy)
     {
         // Looked up this late, the endpoint is known even if routing comes after the middleware.
-        var metadata = context.GetEndpoint()?.Metadata;
+        var metadata = context.Features.FindMetadata();
         var request = context.Request;
         var method = request.Method;
         var tag = EntityTags.StrongTagOf(response.Headers);

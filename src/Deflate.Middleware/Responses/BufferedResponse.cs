@@ -23,7 +23,7 @@ internal sealed class BufferedResponse(HttpContext context, Outlet outlet, Respo
         // The app has the server's own stream, which Clear() empties.
     }
 
-    public ValueTask OnReturnedAsync() => default;
+    public Sequel OnReturned() => Sequel.GoesOn;
 
     public ValueTask OnThrownAsync(Exception exception)
     {

@@ -19,13 +19,13 @@ internal sealed class Bystander(HttpContext context, IHttpResponseFeature respon
     /// <summary>Called before all middleware, so that the callback runs last and none of theirs can undo it.</summary>
     public static bool TryAttach(HttpContext context, IHttpResponseFeature response)
     {
-        if (!AsksForNothing(context.Request.Headers) || KnownServers.Recognize(response.GetType()).Kind != OutletKind.Held)
+        if (!AsksForNothing(context.Features.Find<IHttpRequestFeature>()!.Headers) || KnownServers.Recognize(response.GetType()).Kind != OutletKind.Held)
         {
             return false;
         }
 
         var bystander = new Bystander(context, response);
-        context.Features.Set<IHttpsCompressionFeature>(bystander);
+        context.Features.Put<IHttpsCompressionFeature>(bystander);
         response.OnStarting(static self => ((Bystander)self).OnStarting(), bystander);
         return true;
     }
@@ -33,7 +33,7 @@ internal sealed class Bystander(HttpContext context, IHttpResponseFeature respon
     /// <summary>Returns false if middleware before ours has made a callback too little: a cache takes the headers before any callback runs.</summary>
     public bool TryJoin(ResponsePolicy policy)
     {
-        var isAboveServer = ReferenceEquals(context.Features.Get<IHttpResponseBodyFeature>(), response);
+        var isAboveServer = ReferenceEquals(context.Features.Find<IHttpResponseBodyFeature>(), response);
         _policy = isAboveServer && AsksForNothing(context.Request.Headers) ? policy : null;
         return HasJoined;
     }
@@ -46,15 +46,15 @@ internal sealed class Bystander(HttpContext context, IHttpResponseFeature respon
     {
         if (_policy is not null)
         {
-            var (request, headers, status) = (context.Request, response.Headers, response.StatusCode);
-            var skip = ResourceRules.Check(new(status, headers, IfNoneMatch: default), request.Method, context.GetEndpoint()?.Metadata, _policy);
+            var (features, headers, status) = (context.Features, response.Headers, response.StatusCode);
+            var skip = ResourceRules.Check(new(status, headers, IfNoneMatch: default), features.Find<IHttpRequestFeature>()!.Method, features.FindMetadata(), _policy);
             if (skip is null)
             {
                 default(HeaderEdits).AddVary(headers, _policy);
             }
 
             var reason = status == StatusCodes.Status304NotModified ? SkipReason.NotModified : skip;
-            _policy.Telemetry.Skipped(reason ?? SkipReason.NotAccepted, request.Path, headers.ContentType);
+            _policy.Telemetry.Skipped(reason ?? SkipReason.NotAccepted, context, headers);
         }
 
         return Task.CompletedTask;

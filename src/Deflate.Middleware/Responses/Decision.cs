@@ -2,7 +2,9 @@ using Deflate.Middleware.Diagnostics;
 using Deflate.Middleware.Negotiation;
 using Deflate.Middleware.Policy;
 using Deflate.Middleware.Repeats;
+using Deflate.Middleware.Servers;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
 
 namespace Deflate.Middleware.Responses;
 
@@ -17,7 +19,7 @@ internal readonly record struct Decision(SkipReason? Skip, ResponsePlan? Plan)
     /// <param name="isEmpty">Whether the app has ended the response without writing.</param>
     public static Decision For(HttpContext context, Outlet outlet, ResponsePolicy policy, bool isEmpty)
     {
-        var head = outlet.Head;
+        var (head, features) = (outlet.Head, context.Features);
         var response = new AppResponse(head.StatusCode, head.ServerHeaders, head.IfNoneMatch)
         {
             IsEmpty = isEmpty,
@@ -28,7 +30,7 @@ internal readonly record struct Decision(SkipReason? Skip, ResponsePlan? Plan)
         };
 
         // A 304 must agree with the 200 that had its tag, so a plan keeps track of both.
-        var skip = ResourceRules.Check(response, context.Request.Method, context.GetEndpoint()?.Metadata, policy);
+        var skip = ResourceRules.Check(response, features.Find<IHttpRequestFeature>()!.Method, features.FindMetadata(), policy);
         if (skip is not null && !response.IsNotModified && !head.HasStrongTag)
         {
             return new(skip, Plan: null);
@@ -49,7 +51,7 @@ internal readonly record struct Decision(SkipReason? Skip, ResponsePlan? Plan)
         var head = outlet.Head;
         if (Plan is null)
         {
-            settings.Policy.Telemetry.Skipped(Skip!, context.Request.Path, head.ServerHeaders.ContentType);
+            settings.Policy.Telemetry.Skipped(Skip!, context, head.ServerHeaders);
             return null;
         }
 

@@ -1,6 +1,7 @@
 using System.Runtime.ExceptionServices;
 using Deflate.Middleware.Configuration;
 using Deflate.Middleware.Head;
+using Deflate.Middleware.Servers;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
@@ -27,28 +28,34 @@ internal sealed class OutermostFilter(MiddlewareUse middleware) : IStartupFilter
 
     private static Task InvokeAsync(HttpContext context, RequestDelegate next)
     {
-        var response = context.Features.GetRequiredFeature<IHttpResponseFeature>();
+        var features = context.Features;
+        var response = features.Find<IHttpResponseFeature>()!;
         if (Bystander.TryAttach(context, response))
         {
             return next(context);
         }
 
-        return RunAsync(context, response, next);
-    }
-
-    private static async Task RunAsync(HttpContext context, IHttpResponseFeature response, RequestDelegate next)
-    {
-        var features = context.Features;
-        var head = new ResponseHead(response) { ServerBody = features.Get<IHttpResponseBodyFeature>() };
-        features.Set<IHttpResponseFeature>(head);
+        var head = new ResponseHead(response) { ServerBody = features.Find<IHttpResponseBodyFeature>() };
+        features.Put<IHttpResponseFeature>(head);
         if (head.Server.HidesStart)
         {
             head.WatchForStart();
         }
 
+        var app = next.InvokeCaught(context);
+        if (app.IsCompletedSuccessfully && head is { Failure: null, Owner: null or ResponseBody { IsAllSent: true } })
+        {
+            return FinishOwnerAsync(head).AsTask();
+        }
+
+        return EndAsync(context, head, app);
+    }
+
+    private static async Task EndAsync(HttpContext context, ResponseHead head, Task app)
+    {
         try
         {
-            await next(context);
+            await app;
         }
         catch (Exception exception)
         {
@@ -69,13 +76,11 @@ internal sealed class OutermostFilter(MiddlewareUse middleware) : IStartupFilter
         }
     }
 
+    private static ValueTask FinishOwnerAsync(ResponseHead head) => head.Owner?.FinishAsync() ?? default;
+
     private static async ValueTask FinishAsync(HttpContext context, ResponseHead head)
     {
-        if (head.Owner is { } owner)
-        {
-            await owner.FinishAsync();
-        }
-
+        await FinishOwnerAsync(head);
         if (head.Failure is not null)
         {
             await Task.Delay(Grace, context.RequestAborted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -56,6 +56,7 @@ internal sealed class Outlet(IHttpResponseBodyFeature body, ResponseHead head)
     {
         BodyCall.WriterFlush when data.IsEmpty => body.Writer.FlushAsync(cancellationToken),
         BodyCall.WriterFlush or BodyCall.WriterWrite => body.Writer.WriteAsync(data, cancellationToken),
+        BodyCall.StreamWrite => WithResult(body.Stream.WriteAsync(data, cancellationToken)),
         _ => CallStreamAsync(call, data, cancellationToken),
     };
 
@@ -162,6 +163,24 @@ internal sealed class Outlet(IHttpResponseBodyFeature body, ResponseHead head)
         }
     }
 
+    private static ValueTask<FlushResult> WithResult(ValueTask write)
+    {
+        if (!write.IsCompletedSuccessfully)
+        {
+            return AwaitAsync(write);
+        }
+
+        // Reading the result lets the server reuse the task's source.
+        write.GetAwaiter().GetResult();
+        return default;
+
+        static async ValueTask<FlushResult> AwaitAsync(ValueTask write)
+        {
+            await write;
+            return default;
+        }
+    }
+
     private static OutletKind KindOf(IHttpResponseBodyFeature body, ResponseHead head)
     {
         if (body != head.ServerBody)
@@ -180,7 +199,7 @@ internal sealed class Outlet(IHttpResponseBodyFeature body, ResponseHead head)
             await body.StartAsync(cancellationToken);
         }
 
-        if (call == BodyCall.StreamWrite || !data.IsEmpty)
+        if (!data.IsEmpty)
         {
             await body.Stream.WriteAsync(data, cancellationToken);
         }

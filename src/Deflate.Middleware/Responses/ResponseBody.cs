@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.IO.Pipelines;
 using Deflate.Middleware.Head;
+using Deflate.Middleware.Servers;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 
@@ -45,6 +46,9 @@ internal sealed class ResponseBody(HttpContext context, Outlet outlet, ResponseS
     public WholeSink? Sink { get; private set; }
 
     public bool TakesBytes => Sink is not null && !_hasEnded && !outlet.IsBroken;
+
+    /// <summary>Whether the response needs nothing more of us than to <see cref="Close"/>.</summary>
+    public bool IsAllSent => Completion is null && !outlet.IsBroken && (_hasEnded || _plain is { UnflushedBytes: 0 });
 
     public long Written { get; private set; }
 
@@ -136,14 +140,36 @@ internal sealed class ResponseBody(HttpContext context, Outlet outlet, ResponseS
             call = call == BodyCall.StreamWrite ? BodyCall.WriterWrite : BodyCall.WriterFlush;
         }
 
-        return _plain?.CallAsync(call, data, cancellationToken) ?? TakeAsync(call, data, cancellationToken);
+        if (_plain is not null)
+        {
+            return _plain.CallAsync(call, data, cancellationToken);
+        }
+
+        var isEmptyFlush = call is BodyCall.WriterFlush or BodyCall.WriterWrite && data.IsEmpty && _unflushed.Length == 0;
+        if (isEmptyFlush && outlet.IgnoresEmptyFlush)
+        {
+            return default;
+        }
+
+        if (cancellationToken.IsCancellationRequested)
+        {
+            return RefuseAsync(cancellationToken);
+        }
+
+        var deciding = IsOpen ? DecideAsync(data.Length) : Task.CompletedTask;
+        if (!deciding.IsCompletedSuccessfully)
+        {
+            return ForwardLaterAsync(deciding, call, data, cancellationToken);
+        }
+
+        return ForwardAsync(call, data, cancellationToken);
     }
 
     /// <summary>The one way to a sink that compresses. A response that is not for us stays open, for the caller to <see cref="GiveWay"/>.</summary>
     /// <param name="coming">The bytes in the call that starts the response.</param>
     /// <param name="isLast">Whether the response ends with them.</param>
     /// <param name="made">The decision, if that has been made.</param>
-    public ValueTask DecideAsync(long coming, bool isLast = false, Decision? made = null)
+    public Task DecideAsync(long coming, bool isLast = false, Decision? made = null)
     {
         // The callbacks run in the app's own call, as they would if the server started now. Those of an empty response are left to the server.
         var isEmpty = isLast && Written == 0;
@@ -160,7 +186,7 @@ internal sealed class ResponseBody(HttpContext context, Outlet outlet, ResponseS
             Head.IsHeld = true;
         }
 
-        return default;
+        return Task.CompletedTask;
     }
 
     /// <summary>If the response is still open, leaves it to the outlet, with the bytes that have waited.</summary>
@@ -183,6 +209,7 @@ internal sealed class ResponseBody(HttpContext context, Outlet outlet, ResponseS
     {
         Count(data.Length);
         LastCall = call;
+        using var turn = Head.EnterOutlet();
         try
         {
             while (_unflushed.TryTake(settings.Pool, out var segment))
@@ -258,7 +285,7 @@ internal sealed class ResponseBody(HttpContext context, Outlet outlet, ResponseS
         }
     }
 
-    public ValueTask OnReturnedAsync() => new ResponseEnding(this).OnReturnedAsync();
+    public Sequel OnReturned() => new ResponseEnding(this).OnReturned();
 
     public ValueTask OnThrownAsync(Exception exception) => new ResponseEnding(this).OnThrownAsync(exception);
 
@@ -299,6 +326,12 @@ internal sealed class ResponseBody(HttpContext context, Outlet outlet, ResponseS
         var lastWrite = _pacer?.Stop() ?? Task.CompletedTask;
         AbortIfBroken();
         await lastWrite.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Close();
+    }
+
+    /// <summary>The same, when no write is under way.</summary>
+    public void Close()
+    {
         AbortIfBroken();
         Release();
         outlet.Mend();
@@ -308,30 +341,19 @@ internal sealed class ResponseBody(HttpContext context, Outlet outlet, ResponseS
     public static InvalidOperationException LengthMismatch(string fewOrMany, long? declared, long total) =>
         new($"Response Content-Length mismatch: too {fewOrMany} bytes written. The response declares a Content-Length of {declared}, but the app wrote {total} bytes.");
 
-    private async ValueTask<FlushResult> TakeAsync(BodyCall call, ReadOnlyMemory<byte> data, CancellationToken cancellationToken)
+    /// <summary>Throws for a cancelled token. The call starts nothing, so the app can still choose its status.</summary>
+    private async ValueTask<FlushResult> RefuseAsync(CancellationToken canceled)
     {
-        var isEmptyFlush = call is BodyCall.WriterFlush or BodyCall.WriterWrite && data.IsEmpty && _unflushed.Length == 0;
-        if (isEmptyFlush && outlet.IgnoresEmptyFlush)
-        {
-            return default;
-        }
-
         using var turn = Head.EnterOutlet();
-        if (cancellationToken.IsCancellationRequested)
-        {
-            // The call starts nothing, so the app can still choose its status.
-            await DoubtAsync();
-            cancellationToken.ThrowIfCancellationRequested();
-        }
+        await DoubtAsync();
+        throw new OperationCanceledException(canceled);
+    }
 
-        if (IsOpen)
-        {
-            await DecideAsync(data.Length);
-        }
-
+    private ValueTask<FlushResult> ForwardAsync(BodyCall call, ReadOnlyMemory<byte> data, CancellationToken cancellationToken)
+    {
         if (IsOpen || IsPlain)
         {
-            return await GiveWay().CallAsync(call, data, cancellationToken);
+            return GiveWay().CallAsync(call, data, cancellationToken);
         }
 
         if (call == BodyCall.Start && Head.IsHeld)
@@ -339,10 +361,16 @@ internal sealed class ResponseBody(HttpContext context, Outlet outlet, ResponseS
             return default;
         }
 
-        return await CompressAsync(call, data, Boundary.Flush, cancellationToken);
+        return CompressAsync(call, data, Boundary.Flush, cancellationToken);
     }
 
-    private async ValueTask RunCallbacksAndDecideAsync(long coming, bool isLast)
+    private async ValueTask<FlushResult> ForwardLaterAsync(Task deciding, BodyCall call, ReadOnlyMemory<byte> data, CancellationToken cancellationToken)
+    {
+        await deciding;
+        return await ForwardAsync(call, data, cancellationToken);
+    }
+
+    private async Task RunCallbacksAndDecideAsync(long coming, bool isLast)
     {
         // A callback may itself have written to the body.
         if (await Head.Callbacks!.TryRunEarlyAsync() && IsOpen)
@@ -365,7 +393,7 @@ internal sealed class ResponseBody(HttpContext context, Outlet outlet, ResponseS
     private Task MarkEndAsync()
     {
         var hasLostItsLength = outlet.IsHeld && Written == DeclaredLength && Head.ServerHeaders.ContentLength is null;
-        return hasLostItsLength && context.Features.Get<IHttpResponseTrailersFeature>() is null ? outlet.Body.CompleteAsync() : Task.CompletedTask;
+        return hasLostItsLength && context.Features.Find<IHttpResponseTrailersFeature>() is null ? outlet.Body.CompleteAsync() : Task.CompletedTask;
     }
 
     /// <summary>Holds the app to its declared Content-Length, which compression hides from the server.</summary>

@@ -33,22 +33,12 @@ internal readonly struct ResponseEnding(ResponseBody body)
         await completeOutlet();
     }
 
-    /// <summary>Middleware before us may still write or set headers, so a response that is under way goes on until <see cref="OutermostFilter"/> ends it.</summary>
-    public ValueTask OnReturnedAsync()
+    public Sequel OnReturned()
     {
-        if (body.Outlet.Kind == OutletKind.Wrapper)
-        {
-            return FinishWrappedAsync();
-        }
-
         body.Sink?.AppHasReturned = true;
         var isUntouched = body.IsOpen && body.UnflushedBytes == 0 && !(Head.HasCallbacks && body.StandsForBody);
-        if (isUntouched || (body.IsPlain && !Head.HasStarted))
-        {
-            return FinishAsync();
-        }
-
-        return default;
+        var needsUsNoMore = isUntouched || (body.IsPlain && !Head.HasStarted);
+        return needsUsNoMore || body.Outlet.Kind == OutletKind.Wrapper ? Sequel.EndsHere : Sequel.GoesOn;
     }
 
     public async ValueTask OnThrownAsync(Exception exception)
@@ -65,26 +55,14 @@ internal readonly struct ResponseEnding(ResponseBody body)
 
     public ValueTask FinishAsync()
     {
-        if (body is { IsPlain: true, UnflushedBytes: 0, Completion: null })
+        if (!body.IsAllSent)
         {
-            Head.Leave();
-            return default;
+            return SendRestAndLeaveAsync();
         }
 
-        return SendRestAndLeaveAsync();
-    }
-
-    private async ValueTask FinishWrappedAsync()
-    {
-        // The framework's writers return quietly when the client leaves, with the body cut short.
-        var mayBeShort = (body.IsOpen || body.TakesBytes) && ClientHasLeft;
-        if (mayBeShort || body.Outlet.IsBroken)
-        {
-            using var turn = Head.EnterOutlet();
-            await body.DoubtAsync();
-        }
-
-        await FinishAsync();
+        body.Close();
+        Head.Leave();
+        return default;
     }
 
     private async ValueTask SendRestAndLeaveAsync()
@@ -97,6 +75,14 @@ internal readonly struct ResponseEnding(ResponseBody body)
             }
 
             using var turn = Head.EnterOutlet();
+
+            // The framework's writers return quietly when the client leaves, with the body cut short.
+            var mayBeShort = body.Outlet.IsBroken || ((body.IsOpen || body.TakesBytes) && ClientHasLeft);
+            if (mayBeShort)
+            {
+                await body.DoubtAsync();
+            }
+
             await SendRestAsync(appHasReturned: true);
         }
         catch (Exception exception)

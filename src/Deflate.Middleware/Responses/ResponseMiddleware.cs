@@ -23,47 +23,43 @@ internal sealed class ResponseMiddleware
 
     /// <summary>Whether the request has come through this middleware, and not yet left it.</summary>
     public static bool HasSeen(HttpContext context) =>
-        context.Features.Get<IHttpResponseFeature>() is ResponseHead { Owner: not null }
-        || context.Features.Get<IHttpsCompressionFeature>() is Bystander { HasJoined: true };
+        context.Features.Find<IHttpResponseFeature>() is ResponseHead { Owner: not null }
+        || context.Features.Find<IHttpsCompressionFeature>() is Bystander { HasJoined: true };
 
     public Task InvokeAsync(HttpContext context)
     {
-        var response = context.Features.GetRequiredFeature<IHttpResponseFeature>();
+        var features = context.Features;
+        var response = features.Find<IHttpResponseFeature>()!;
         if (response is ResponseHead { Owner: not null })
         {
             // A pipeline can pass through here twice for one body.
             return _next(context);
         }
 
-        var https = context.Features.Get<IHttpsCompressionFeature>();
+        var https = features.Find<IHttpsCompressionFeature>();
         if (https is Bystander bystander && bystander.TryJoin(_settings.Policy))
         {
             return _next(context);
         }
 
-        return RunAsync(context, response, https);
-    }
-
-    private async Task RunAsync(HttpContext context, IHttpResponseFeature response, IHttpsCompressionFeature? https)
-    {
-        var preconditions = Preconditions.Translate(context.Request, _settings.Policy);
-        var features = context.Features;
-        var found = features.GetRequiredFeature<IHttpResponseBodyFeature>();
-        if (response is not ResponseHead head)
+        var found = new Found(response, features.Find<IHttpResponseBodyFeature>()!, https, Preconditions.Translate(context.Request, _settings.Policy));
+        var (head, owner) = Enter(context, found);
+        var app = _next.InvokeCaught(context);
+        if (app.IsCompletedSuccessfully && owner.OnReturned() == Sequel.GoesOn)
         {
-            head = new(response);
-            features.Set<IHttpResponseFeature>(head);
+            found.Preconditions.Restore(context.Request);
+            return app;
         }
 
-        head.Reopen();
-        head.IfNoneMatch = preconditions.IfNoneMatch;
-        var owner = head.Owner = TakeOver(context, new(found, head));
-        features.Set(https ?? owner);
+        return LeaveAsync(context, app, head, owner, found);
+    }
+
+    private static async Task LeaveAsync(HttpContext context, Task app, ResponseHead head, IBodyOwner owner, Found found)
+    {
         try
         {
             try
             {
-                var app = _next(context);
                 if (!app.IsCompleted)
                 {
                     owner.OnAppWaiting();
@@ -77,18 +73,19 @@ internal sealed class ResponseMiddleware
                 throw;
             }
 
-            await owner.OnReturnedAsync();
+            if (owner.OnReturned() == Sequel.EndsHere)
+            {
+                await owner.FinishAsync();
+            }
         }
         finally
         {
-            preconditions.Restore(context.Request);
+            found.Preconditions.Restore(context.Request);
             if (head.Owner is null)
             {
-                features.Set(response);
-                features.Set(found);
-
-                // Lambda's collection ignores a null that is given to Set.
-                features[typeof(IHttpsCompressionFeature)] = https;
+                context.Features.Put(found.Response);
+                context.Features.Put(found.Body);
+                context.Features.Put(found.Https);
             }
 
             if (head is { Failure: not null, ServerBody: null })
@@ -99,6 +96,22 @@ internal sealed class ResponseMiddleware
         }
     }
 
+    private (ResponseHead, IBodyOwner) Enter(HttpContext context, in Found found)
+    {
+        var features = context.Features;
+        if (found.Response is not ResponseHead head)
+        {
+            head = new(found.Response);
+            features.Put<IHttpResponseFeature>(head);
+        }
+
+        head.Reopen();
+        head.IfNoneMatch = found.Preconditions.IfNoneMatch;
+        head.Owner = TakeOver(context, new(found.Body, head));
+        features.Put(found.Https ?? head.Owner);
+        return (head, head.Owner);
+    }
+
     private IBodyOwner TakeOver(HttpContext context, Outlet outlet)
     {
         if (outlet.Kind == OutletKind.Buffer)
@@ -107,7 +120,10 @@ internal sealed class ResponseMiddleware
         }
 
         var body = new ResponseBody(context, outlet, _settings);
-        context.Features.Set<IHttpResponseBodyFeature>(body);
+        context.Features.Put<IHttpResponseBodyFeature>(body);
         return body;
     }
+
+    /// <summary>What we replace in a request, and put back when we leave it.</summary>
+    private readonly record struct Found(IHttpResponseFeature Response, IHttpResponseBodyFeature Body, IHttpsCompressionFeature? Https, Preconditions Preconditions);
 }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.IO.Pipelines;
 using Deflate.Shared;
 using Microsoft.AspNetCore.Http.Features;
 
@@ -7,14 +8,26 @@ namespace Deflate.Middleware.Responses;
 /// <summary><c>Response.Body</c>. As with the server's own stream, every write counts as a flush.</summary>
 internal sealed class ResponseStream(ResponseBody body) : WriteOnlyStream
 {
-    public override async ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
-        await body.CallAsync(BodyCall.StreamWrite, buffer, cancellationToken);
+    public override ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) =>
+        WithoutResult(body.CallAsync(BodyCall.StreamWrite, buffer, cancellationToken));
 
-    public override async Task FlushAsync(CancellationToken cancellationToken) => await body.CallAsync(BodyCall.StreamFlush, default, cancellationToken);
+    public override Task FlushAsync(CancellationToken cancellationToken) => WithoutResult(body.CallAsync(BodyCall.StreamFlush, default, cancellationToken)).AsTask();
 
     public override void Write(ReadOnlySpan<byte> buffer) => Block(BodyCall.StreamWrite, buffer);
 
     public override void Flush() => Block(BodyCall.StreamFlush, []);
+
+    private static ValueTask WithoutResult(ValueTask<FlushResult> call)
+    {
+        if (!call.IsCompletedSuccessfully)
+        {
+            return new(call.AsTask());
+        }
+
+        // Reading the result lets the server reuse the task's source.
+        _ = call.Result;
+        return default;
+    }
 
     private void Block(BodyCall call, ReadOnlySpan<byte> data)
     {

@@ -1,5 +1,3 @@
-using System.Collections.Concurrent;
-
 namespace Deflate.Middleware.Servers;
 
 /// <summary>Tells a server by the namespace of its response feature, since the types are internal or in packages that we do not need.</summary>
@@ -14,8 +12,26 @@ internal static class KnownServers
         ("Amazon.Lambda.AspNetCoreServer.", new Lambda()),
     ];
 
-    private static readonly ConcurrentDictionary<Type, Server> ByFeature = new();
+    // A process meets one type for each of its servers and protocols, so a short search beats a hash.
+    private static Known[] _seen = [];
 
-    public static Server Recognize(Type responseFeature) => ByFeature.GetOrAdd(responseFeature, static type =>
-        Array.Find(All, known => $"{type.Namespace}.".StartsWith(known.Namespace, StringComparison.Ordinal)).Server ?? new Server());
+    public static Server Recognize(Type responseFeature)
+    {
+        var seen = _seen;
+        foreach (var known in seen)
+        {
+            if (ReferenceEquals(known.Feature, responseFeature))
+            {
+                return known.Server;
+            }
+        }
+
+        var server = FindByNamespace($"{responseFeature.Namespace}.");
+        _seen = [.. seen, new(responseFeature, server)];
+        return server;
+    }
+
+    private static Server FindByNamespace(string name) => Array.Find(All, known => name.StartsWith(known.Namespace, StringComparison.Ordinal)).Server ?? new Server();
+
+    private readonly record struct Known(Type Feature, Server Server);
 }
