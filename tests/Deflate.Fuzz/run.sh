@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Fuzzes targets side by side with AFL++ (Debian: afl++) for a fixed time, and prints their figures. It fails if it finds anything.
 # Usage: run.sh all|TARGET... SECONDS
-# One build serves them all. A run works on its own copy of it under artifacts/fuzz, so the source may change meanwhile.
+# One build serves them all, in which the engine checks every access.
+# A run works on its own copy of it under artifacts/fuzz, so the source may change meanwhile.
 set -euo pipefail
 
 # The libraries whose branches guide each target.
@@ -37,7 +38,7 @@ plain=$run/plain/Deflate.Fuzz.dll
 (
   flock 9
   [[ -x $base/tool/sharpfuzz ]] || dotnet tool install SharpFuzz.CommandLine --version 2.3.0 --tool-path "$base/tool"
-  dotnet publish tests/Deflate.Fuzz -c Release -o "$run/plain" -v quiet 9>&-
+  dotnet publish tests/Deflate.Fuzz -c Checked -o "$run/plain" -v quiet 9>&-
 ) 9>"$base/lock"
 
 fuzz() {

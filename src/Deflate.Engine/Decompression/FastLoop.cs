@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Decompression;
 
@@ -23,9 +24,11 @@ internal static unsafe class FastLoop
     public static void Run(ref BitReader input, ref OutputCursor output, DecodeTables tables, ref PendingMatch pending)
     {
         Debug.Assert(input.Data.Length - input.Position > InputMargin && output.Free > OutputMargin);
-        fixed (byte* inputStart = input.Data, outputStart = output.Buffer)
+        fixed (byte* pinnedInput = input.Data, outputStart = output.Buffer)
         fixed (uint* entries = tables.Entries)
         {
+            BytePointer inputStart = Bounds.Of(pinnedInput, input.Data);
+            BytePointer history = Bounds.Of(outputStart + output.HistoryStart, output.End - output.HistoryStart);
             var state = new State
             {
                 Input = inputStart + input.Position,
@@ -35,7 +38,7 @@ internal static unsafe class FastLoop
                 Bits = input.Bits,
                 Count = (uint)input.Count,
             };
-            Decode(&state, entries, outputStart + output.HistoryStart);
+            Decode(&state, Bounds.Of(entries, tables.Entries), history);
             input.Resume((int)(state.Input - inputStart), state.Bits, state.Count);
             output.Position = output.HistoryStart + (int)state.Position;
             pending = state.Pending;
@@ -47,9 +50,9 @@ internal static unsafe class FastLoop
     // Bit budget: a refill counts 56 bits but loads 64 true ones. A match takes up to 48, which leaves the 10 that
     // find the next entry, so that load and the next refill run side by side.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Decode(State* state, uint* table, byte* history)
+    private static void Decode(State* state, UIntPointer table, BytePointer history)
     {
-        byte* input = state->Input;
+        BytePointer input = state->Input;
         nint position = state->Position;
         ulong bits = state->Bits;
         uint count = state->Count;
@@ -70,9 +73,9 @@ internal static unsafe class FastLoop
 
             ulong rest = bits >> (int)first;
             nuint literal = first & TableEntry.Literal;
-            uint* root = (uint*)((byte*)table + literal);
+            UIntPointer root = (UIntPointer)((BytePointer)table + literal);
             nuint index = (nuint)rest & RootMask;
-            uint secondBits = ((byte*)(root + index))[BitConverter.IsLittleEndian ? 2 : 1];
+            uint secondBits = ((BytePointer)(root + index))[BitConverter.IsLittleEndian ? 2 : 1];
             nuint second = root[index];
             nint length = TableEntry.Length(first, bits);
             history[position] = TableEntry.Byte(first);
@@ -132,8 +135,8 @@ internal static unsafe class FastLoop
 
     private struct State
     {
-        public byte* Input;
-        public byte* InputLimit;
+        public BytePointer Input;
+        public BytePointer InputLimit;
         public nint Position;
         public nint PositionLimit;
         public ulong Bits;

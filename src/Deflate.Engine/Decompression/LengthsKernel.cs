@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Decompression;
 
@@ -18,21 +19,24 @@ internal static unsafe class LengthsKernel
     public static bool TryRead(ref BitReader input, uint[] precode, int symbolCount, ref SymbolsByLength symbols)
     {
         symbols.Counts = default;
-        fixed (byte* data = input.Data)
+        fixed (byte* pinned = input.Data)
         fixed (uint* table = precode)
         fixed (SymbolsByLength* result = &symbols)
         {
+            BytePointer data = Bounds.Of(pinned, input.Data);
+            IntPointer counts = Bounds.Of((int*)&result->Counts, symbols.Counts);
+            UShortPointer rows = Bounds.Of((ushort*)&result->Rows, symbols.Rows);
             var state = new State { Input = data + input.Position, End = data + input.Data.Length, Bits = input.Bits, Count = (uint)input.Count };
-            bool isRead = Read(&state, table, (uint)symbolCount, (int*)&result->Counts, (ushort*)&result->Rows);
+            bool isRead = Read(&state, Bounds.Of(table, precode), (uint)symbolCount, counts, rows);
             input.Resume((int)(state.Input - data), state.Bits, state.Count);
             return isRead;
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static bool Read(State* state, uint* table, uint symbolCount, int* counts, ushort* rows)
+    private static bool Read(State* state, UIntPointer table, uint symbolCount, IntPointer counts, UShortPointer rows)
     {
-        byte* input = state->Input;
+        BytePointer input = state->Input;
         ulong bits = state->Bits;
         uint count = state->Count;
         uint symbol = 0;
@@ -72,8 +76,8 @@ internal static unsafe class LengthsKernel
 
     private struct State
     {
-        public byte* Input;
-        public byte* End;
+        public BytePointer Input;
+        public BytePointer End;
         public ulong Bits;
         public uint Count;
     }

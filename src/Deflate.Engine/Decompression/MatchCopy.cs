@@ -12,7 +12,7 @@ internal static unsafe class MatchCopy
 
     /// <summary>For a match of at most one stride that does not overlap itself.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Short(byte* to, byte* from)
+    public static void Short(BytePointer to, BytePointer from)
     {
         // All loads come before the stores, which would change what the later loads read.
         if (Vector512.IsHardwareAccelerated)
@@ -36,9 +36,9 @@ internal static unsafe class MatchCopy
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Any(byte* to, nuint distance, nuint length)
+    public static void Any(BytePointer to, nuint distance, nuint length)
     {
-        byte* end = to + length;
+        BytePointer end = to + length;
         if (distance == 1 && Vector128.IsHardwareAccelerated)
         {
             for (Vector128<byte> run = Vector128.Create(to[-1]); to < end; to += Stride)

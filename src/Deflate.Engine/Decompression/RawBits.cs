@@ -9,7 +9,7 @@ internal static unsafe class RawBits
 {
     /// <summary>Counts at least 56 bits, and loads all 64. The caller guarantees 8 bytes of input.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Refill(ref byte* input, ref ulong bits, ref uint count)
+    public static void Refill(ref BytePointer input, ref ulong bits, ref uint count)
     {
         bits |= Unaligned.Load64(input) << (int)count;
         input = input + 7 - ((count >> 3) & 7);

@@ -7,16 +7,16 @@ namespace Deflate.Engine.Memory;
 internal static unsafe class Unaligned
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint Load32(byte* source) => BitConverter.IsLittleEndian
+    public static uint Load32(BytePointer source) => BitConverter.IsLittleEndian
         ? Unsafe.ReadUnaligned<uint>(source)
         : BinaryPrimitives.ReverseEndianness(Unsafe.ReadUnaligned<uint>(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Load64(byte* source) => BitConverter.IsLittleEndian
+    public static ulong Load64(BytePointer source) => BitConverter.IsLittleEndian
         ? Unsafe.ReadUnaligned<ulong>(source)
         : BinaryPrimitives.ReverseEndianness(Unsafe.ReadUnaligned<ulong>(source));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Store64(byte* destination, ulong value) =>
+    public static void Store64(BytePointer destination, ulong value) =>
         Unsafe.WriteUnaligned(destination, BitConverter.IsLittleEndian ? value : BinaryPrimitives.ReverseEndianness(value));
 }

@@ -13,16 +13,16 @@ internal ref struct Chunk(Span<uint> tokens, Histogram histogram)
 
     /// <summary>Adds a literal, for a kernel that has pinned the tokens and the counts and made sure of the room.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe uint* PutLiteral(uint* next, int* counts, byte value)
+    public static unsafe UIntPointer PutLiteral(UIntPointer next, IntPointer counts, byte value)
     {
-        *next = value;
+        next[0] = value;
         counts[value]++;
         return next + 1;
     }
 
     /// <summary>Adds no literal, one or two likewise, without a branch. It always reads two bytes and writes two tokens.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe uint* PutFewLiterals(uint* next, int* counts, byte* first, nint count)
+    public static unsafe UIntPointer PutFewLiterals(UIntPointer next, IntPointer counts, BytePointer first, nint count)
     {
         counts[next[0] = first[0]] += (int)(count + 1) >> 1;
         counts[next[1] = first[1]] += (int)count >> 1;
@@ -31,10 +31,10 @@ internal ref struct Chunk(Span<uint> tokens, Histogram histogram)
 
     /// <summary>Adds a match likewise. Its distance is given less 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe uint* PutMatch(uint* next, int* counts, int length, uint distanceOffset)
+    public static unsafe UIntPointer PutMatch(UIntPointer next, IntPointer counts, int length, uint distanceOffset)
     {
         uint symbol = Alphabet.DistanceSymbol(distanceOffset);
-        *next = Token.Match(length, distanceOffset, symbol);
+        next[0] = Token.Match(length, distanceOffset, symbol);
         counts[(nuint)Alphabet.FirstLengthSymbol + (uint)Alphabet.LengthSlot(length)]++;
         counts[(nuint)Histogram.DistanceStart + symbol]++;
         return next + 1;
@@ -42,7 +42,7 @@ internal ref struct Chunk(Span<uint> tokens, Histogram histogram)
 
     /// <summary>Removes the last token likewise.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static unsafe uint* TakeBack(uint* next, int* counts)
+    public static unsafe UIntPointer TakeBack(UIntPointer next, IntPointer counts)
     {
         // Whether it is a literal cannot be predicted. A literal takes the same steps, and subtracts no distance.
         uint token = next[-1];

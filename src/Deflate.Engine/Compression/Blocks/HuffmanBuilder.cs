@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using Deflate.Engine.Format;
+using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression.Blocks;
 
@@ -37,7 +38,7 @@ internal static unsafe class HuffmanBuilder
         int used = SortKeys(counts, sorted);
         fixed (int* keys = sorted)
         {
-            CountDepths(keys, used, maxLength, leavesAtDepth);
+            CountDepths(Bounds.Of(keys, sorted), used, maxLength, leavesAtDepth);
         }
 
         lengths.Clear();
@@ -63,13 +64,13 @@ internal static unsafe class HuffmanBuilder
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(counts.Length, Alphabet.LitLenSlots);
         ArgumentOutOfRangeException.ThrowIfNotEqual(counts.Length % Vector256<int>.Count, 0);
-        int* keys = stackalloc int[KeyCapacity];
+        IntPointer keys = stackalloc int[KeyCapacity];
         nint used = 0;
         fixed (int* first = counts)
         {
             for (int start = 0; start < counts.Length; start += Vector256<int>.Count)
             {
-                used += ListUsed(first + start, start, keys + used);
+                used += ListUsed(Bounds.Of(first, counts) + start, start, keys + used);
             }
         }
 
@@ -88,7 +89,7 @@ internal static unsafe class HuffmanBuilder
         }
         else
         {
-            new Span<int>(keys, (int)used).CopyTo(sorted);
+            Bounds.AsSpan(keys, (int)used).CopyTo(sorted);
             sorted[..(int)used].Sort();
         }
 
@@ -97,7 +98,7 @@ internal static unsafe class HuffmanBuilder
 
     /// <summary>Writes the keys of those of eight symbols that occur, and returns their number. It may write eight.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint ListUsed(int* counts, int firstSymbol, int* keys)
+    private static nint ListUsed(IntPointer counts, int firstSymbol, IntPointer keys)
     {
         if (Avx512F.VL.IsSupported)
         {
@@ -126,19 +127,19 @@ internal static unsafe class HuffmanBuilder
     /// <summary>A key's place is the number of smaller keys. That is quadratic, but 32 keys at a time and never mispredicted.</summary>
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void SortByRank(int* keys, int used, Span<int> sorted)
+    private static void SortByRank(IntPointer keys, int used, Span<int> sorted)
     {
-        new Span<int>(keys + used, SortGroup).Fill(int.MaxValue);
-        int* ranks = stackalloc int[SortGroup];
+        Bounds.AsSpan(keys + used, SortGroup).Fill(int.MaxValue);
+        IntPointer ranks = stackalloc int[SortGroup];
         for (int start = 0; start < used; start += SortGroup)
         {
-            int* group = keys + start;
+            IntPointer group = keys + start;
             if (Vector512.IsHardwareAccelerated)
             {
                 Vector512<int> a = Vector512.Load(group), b = Vector512.Load(group + 16), rankA = default, rankB = default;
-                for (int* other = keys; other < keys + used; other++)
+                for (IntPointer other = keys; other < keys + used; other++)
                 {
-                    var key = Vector512.Create(*other);
+                    var key = Vector512.Create(other[0]);
                     rankA = Vector512.ConditionalSelect(Vector512.LessThan(key, a), rankA + Vector512<int>.One, rankA);
                     rankB = Vector512.ConditionalSelect(Vector512.LessThan(key, b), rankB + Vector512<int>.One, rankB);
                 }
@@ -150,9 +151,9 @@ internal static unsafe class HuffmanBuilder
             {
                 Vector256<int> a = Vector256.Load(group), b = Vector256.Load(group + 8), c = Vector256.Load(group + 16), d = Vector256.Load(group + 24);
                 Vector256<int> rankA = default, rankB = default, rankC = default, rankD = default;
-                for (int* other = keys; other < keys + used; other++)
+                for (IntPointer other = keys; other < keys + used; other++)
                 {
-                    var key = Vector256.Create(*other);
+                    var key = Vector256.Create(other[0]);
                     rankA -= Vector256.LessThan(key, a);
                     rankB -= Vector256.LessThan(key, b);
                     rankC -= Vector256.LessThan(key, c);
@@ -175,7 +176,7 @@ internal static unsafe class HuffmanBuilder
     /// <summary>The same with keys of 16 bits, twice as many to a vector. False unless they fit, as a short message's do.</summary>
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool TrySortByShortRank(int* keys, int used, Span<int> sorted)
+    private static bool TrySortByShortRank(IntPointer keys, int used, Span<int> sorted)
     {
         const int IndexBits = 7;
         if (used > 1 << IndexBits)
@@ -184,8 +185,8 @@ internal static unsafe class HuffmanBuilder
         }
 
         // Each key is kept twice in a word too, since 32 bits are quicker to spread over a vector than 16.
-        short* narrow = stackalloc short[1 << IndexBits];
-        int* doubled = stackalloc int[1 << IndexBits];
+        ShortPointer narrow = stackalloc short[1 << IndexBits];
+        IntPointer doubled = stackalloc int[1 << IndexBits];
         int all = 0;
         for (int i = 0; i < used; i++)
         {
@@ -199,17 +200,17 @@ internal static unsafe class HuffmanBuilder
             return false;
         }
 
-        short* ranks = stackalloc short[1 << IndexBits];
+        ShortPointer ranks = stackalloc short[1 << IndexBits];
         int lanes = Vector<short>.Count;
         for (int start = 0; start < used; start += 4 * lanes)
         {
             // Lanes beyond the keys hold whatever the stack did, and their ranks are not read.
-            short* group = narrow + start;
+            ShortPointer group = narrow + start;
             Vector<short> a = Vector.Load(group), b = Vector.Load(group + lanes), c = Vector.Load(group + (2 * lanes)), d = Vector.Load(group + (3 * lanes));
             Vector<short> rankA = default, rankB = default, rankC = default, rankD = default;
-            for (int* other = doubled; other < doubled + used; other++)
+            for (IntPointer other = doubled; other < doubled + used; other++)
             {
-                Vector<short> key = Vector.AsVectorInt16(new Vector<int>(*other));
+                Vector<short> key = Vector.AsVectorInt16(new Vector<int>(other[0]));
                 rankA -= Vector.GreaterThan(a, key);
                 rankB -= Vector.GreaterThan(b, key);
                 rankC -= Vector.GreaterThan(c, key);
@@ -233,10 +234,10 @@ internal static unsafe class HuffmanBuilder
     /// <summary>Builds the tree by merging two sorted queues, leaves and nodes, and counts its leaves at each depth.</summary>
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void CountDepths(int* keys, int used, int maxLength, Span<int> leavesAtDepth)
+    private static void CountDepths(IntPointer keys, int used, int maxLength, Span<int> leavesAtDepth)
     {
-        int* nodes = stackalloc int[KeyCapacity];
-        int* firstChild = stackalloc int[KeyCapacity];
+        IntPointer nodes = stackalloc int[KeyCapacity];
+        IntPointer firstChild = stackalloc int[KeyCapacity];
         keys[used] = keys[used + 1] = int.MaxValue;
         nodes[0] = nodes[1] = Sentinel;
         nint leaf = 0;

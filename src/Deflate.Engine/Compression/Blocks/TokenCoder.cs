@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics.X86;
 using Deflate.Engine.Format;
+using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression.Blocks;
 
@@ -31,8 +32,9 @@ internal sealed unsafe class TokenCoder
         _endOfBlock = codes[0];
 
         // Unused symbols get stale entries, which no token selects. Each vector's excess is overwritten by the next symbol.
-        fixed (uint* byLength = &table[Token.FirstLengthIndex - Alphabet.MinMatch])
+        fixed (uint* pinned = table)
         {
+            UIntPointer byLength = Bounds.Of(pinned, table) + (Token.FirstLengthIndex - Alphabet.MinMatch);
             for (int slot = 0; slot < Alphabet.LengthSymbols; slot++)
             {
                 uint code = codes[slot + 1];
@@ -40,7 +42,7 @@ internal sealed unsafe class TokenCoder
                 int shift = 8 + (int)(code & Alphabet.MaxCodeLength);
                 Vector<uint> entries = new Vector<uint>(code + (uint)extraBits) + (Vector<uint>.Indices << shift);
                 var step = new Vector<uint>((uint)Vector<uint>.Count << shift);
-                for (uint* row = byLength + Alphabet.LengthBase[slot], end = row + (1 << extraBits); row < end; row += Vector<uint>.Count)
+                for (UIntPointer row = byLength + Alphabet.LengthBase[slot], end = row + (1 << extraBits); row < end; row += Vector<uint>.Count)
                 {
                     entries.Store(row);
                     entries += step;
@@ -75,11 +77,13 @@ internal sealed unsafe class TokenCoder
     public void Write(ReadOnlySpan<uint> tokens, ref BitWriter writer)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(tokens.Length, TokensThatFit(writer.Buffer.Length - writer.Position));
-        fixed (uint* first = tokens, table = _table)
-        fixed (byte* start = writer.Buffer)
+        fixed (uint* pinnedTokens = tokens, table = _table)
+        fixed (byte* pinnedOutput = writer.Buffer)
         {
+            UIntPointer first = Bounds.Of(pinnedTokens, tokens);
+            BytePointer start = Bounds.Of(pinnedOutput, writer.Buffer);
             var sink = new TokenKernel.Sink { Output = start + writer.Position, Bits = writer.Bits, Count = (uint)writer.Count };
-            TokenKernel.Write(first, first + tokens.Length, table, &sink);
+            TokenKernel.Write(first, first + tokens.Length, Bounds.Of(table, _table), &sink);
             (writer.Position, writer.Bits, writer.Count) = ((int)(sink.Output - start), sink.Bits, (int)sink.Count);
         }
     }

@@ -34,11 +34,11 @@ internal static unsafe class TokenKernel
 
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Write(uint* next, uint* end, uint* table, Sink* sink)
+    public static void Write(UIntPointer next, UIntPointer end, UIntPointer table, Sink* sink)
     {
         if (Avx2.IsSupported)
         {
-            ulong* pairs = stackalloc ulong[BatchTokens];
+            ULongPointer pairs = stackalloc ulong[BatchTokens];
             while (end - next >= Lanes)
             {
                 nint count = Math.Min((nint)(end - next) & -Lanes, BatchTokens);
@@ -65,12 +65,12 @@ internal static unsafe class TokenKernel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void WriteSingly(uint* next, uint* end, uint* table, Sink* sink)
+    private static void WriteSingly(UIntPointer next, UIntPointer end, UIntPointer table, Sink* sink)
     {
         Sink local = *sink;
         for (; next < end; next++)
         {
-            local.Put(Code(*next, table, out uint length), length);
+            local.Put(Code(next[0], table, out uint length), length);
         }
 
         *sink = local;
@@ -78,7 +78,7 @@ internal static unsafe class TokenKernel
 
     /// <summary>Stops at the last token, or at a pair that is too long for one store.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static uint* WriteByTwos(uint* next, uint* last, uint* table, Sink* sink)
+    private static UIntPointer WriteByTwos(UIntPointer next, UIntPointer last, UIntPointer table, Sink* sink)
     {
         Sink local = *sink;
         for (; next < last; next += 2)
@@ -99,7 +99,7 @@ internal static unsafe class TokenKernel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Code(uint token, uint* table, out uint length)
+    private static ulong Code(uint token, UIntPointer table, out uint length)
     {
         uint code = table[Token.Index(token)];
         nuint slot = Token.DistanceSlot(token);
@@ -122,7 +122,7 @@ internal static unsafe class TokenKernel
 
     /// <summary>Stops at a pair that is too long for one store, as two far matches can be, and returns its index.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static nint WritePairs(ulong* pairs, nint index, nint count, Sink* sink)
+    private static nint WritePairs(ULongPointer pairs, nint index, nint count, Sink* sink)
     {
         Sink local = *sink;
         for (; index < count; index++)
@@ -142,11 +142,11 @@ internal static unsafe class TokenKernel
 
     /// <summary>Codes each two tokens as one field: the bits in the first half of the buffer, their number in the second.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void JoinPairs(uint* next, nint count, uint* table, ulong* pairs)
+    private static void JoinPairs(UIntPointer next, nint count, UIntPointer table, ULongPointer pairs)
     {
         Vector256<uint> lowByte = Vector256.Create(0xFFu);
         Vector256<ulong> low = Vector256.Create((ulong)uint.MaxValue);
-        for (uint* end = next + count; next < end; next += Lanes, pairs += Lanes / 2)
+        for (UIntPointer end = next + count; next < end; next += Lanes, pairs += Lanes / 2)
         {
             Vector256<uint> tokens = Vector256.Load(next);
 
@@ -172,7 +172,7 @@ internal static unsafe class TokenKernel
 
     /// <summary>Each lane picks one of 32 entries.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<uint> LookUp32(uint* table, Vector256<uint> index)
+    private static Vector256<uint> LookUp32(UIntPointer table, Vector256<uint> index)
     {
         if (Avx512F.IsSupported)
         {
@@ -186,12 +186,12 @@ internal static unsafe class TokenKernel
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> LookUp8(uint* row, Vector256<uint> index) => Avx2.PermuteVar8x32(Vector256.Load(row), index).AsSingle();
+    private static Vector256<float> LookUp8(UIntPointer row, Vector256<uint> index) => Avx2.PermuteVar8x32(Vector256.Load(row), index).AsSingle();
 
     /// <summary>A <see cref="BitWriter"/> without its bounds.</summary>
     public struct Sink
     {
-        public byte* Output;
+        public BytePointer Output;
         public ulong Bits;
         public uint Count;
 

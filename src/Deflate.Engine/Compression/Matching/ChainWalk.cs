@@ -20,10 +20,10 @@ internal static unsafe class ChainWalk
     /// <param name="next">Takes the matches as tokens, of which there are fewer than 258.</param>
     /// <returns>The end of the list.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static uint* List(byte* current, nint position, nint best, nint maxLength, in Search chain, uint* next)
+    public static UIntPointer List(BytePointer current, nint position, nint best, nint maxLength, in Search chain, UIntPointer next)
     {
         nint reach = Math.Min(position, chain.MaxDistance);
-        ushort* links = chain.Links;
+        UShortPointer links = chain.Links;
         int budget = chain.Depth;
         while (best < maxLength && best < chain.Enough)
         {
@@ -44,7 +44,8 @@ internal static unsafe class ChainWalk
             while (length <= best);
 
             best = length;
-            *next++ = Token.Match((int)length, (int)distance);
+            next[0] = Token.Match((int)length, (int)distance);
+            next++;
         }
 
         return next;
@@ -59,12 +60,12 @@ internal static unsafe class ChainWalk
     /// <param name="reach">The greatest distance allowed.</param>
     /// <param name="budget">The links that may still be followed.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint Next(byte* first, nint count, ushort* links, nint probe, nint distance, nint reach, ref int budget)
+    private static nint Next(BytePointer first, nint count, UShortPointer links, nint probe, nint distance, nint reach, ref int budget)
     {
         nint beyondWord = count - sizeof(ulong);
         nint isShort = beyondWord >> 63;
         ulong mask = ulong.MaxValue >> (int)(-8 * (beyondWord & isShort));
-        byte* last = first + (beyondWord & ~isShort);
+        BytePointer last = first + (beyondWord & ~isShort);
         (ulong head, ulong tail) = (Unaligned.Load64(first), Unaligned.Load64(last));
         first -= probe;
         last -= probe;
@@ -88,7 +89,7 @@ internal static unsafe class ChainWalk
     /// <summary>A pinned chain, and how far to follow it.</summary>
     public struct Search
     {
-        public ushort* Links;
+        public UShortPointer Links;
         public int Gram;
         public int Depth;
 

@@ -107,9 +107,12 @@ internal sealed unsafe class HashChain
             Links.AsSpan(0, PaddedInput.Padding - beforeWrap).Fill(OutOfReach);
         }
 
-        fixed (byte* data = input.Bytes)
-        fixed (ushort* heads = _heads, links = Links)
+        fixed (byte* pinnedData = input.Bytes)
+        fixed (ushort* pinnedHeads = _heads, pinnedLinks = Links)
         {
+            BytePointer data = Bounds.Of(pinnedData, input.Bytes);
+            UShortPointer heads = Bounds.Of(pinnedHeads, 1 << _bits);
+            UShortPointer links = Bounds.Of(pinnedLinks, LinkCount);
             while (_linked < limit)
             {
                 if (_linked == _nextSweep)
@@ -134,7 +137,7 @@ internal sealed unsafe class HashChain
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Link(byte* data, nint position, nint end, ushort* heads, ushort* links, ulong multiplier, int shift)
+    private static void Link(BytePointer data, nint position, nint end, UShortPointer heads, UShortPointer links, ulong multiplier, int shift)
     {
         // Stores set the pace, above all when they take turns between two tables. Eight links in one store halve the time.
         for (; Vector128.IsHardwareAccelerated && position + Vector128<ushort>.Count <= end; position += Vector128<ushort>.Count)
@@ -158,7 +161,7 @@ internal sealed unsafe class HashChain
 
     /// <summary>The same for a gram of over a word. Its hash is a polynomial, which takes in one byte and drops one at each step.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void LinkLong(byte* data, nint position, nint end, ushort* heads, ushort* links, nint gram, int shift)
+    private static void LinkLong(BytePointer data, nint position, nint end, UShortPointer heads, UShortPointer links, nint gram, int shift)
     {
         ulong multiplier = GramHash.Multiplier(sizeof(ulong));
         ulong sum = 0;
@@ -180,7 +183,7 @@ internal sealed unsafe class HashChain
 
     /// <summary>Makes a position the head of its chain, and returns the head before it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ushort Exchange(byte* data, nint position, ushort* heads, ulong multiplier, int shift)
+    private static ushort Exchange(BytePointer data, nint position, UShortPointer heads, ulong multiplier, int shift)
     {
         nuint hash = GramHash.Of(Unaligned.Load64(data + position), multiplier, shift);
         ushort earlier = heads[hash];

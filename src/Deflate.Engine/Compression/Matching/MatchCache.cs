@@ -59,11 +59,19 @@ internal sealed unsafe class MatchCache(int maxPositions)
     {
         int count = 0;
         int position = start;
-        fixed (byte* data = input.Bytes)
+        fixed (byte* pinnedData = input.Bytes)
         fixed (ushort* shortLinks = _short.Links, mediumLinks = _medium.Links, longLinks = _long.Links)
-        fixed (uint* matches = Matches)
+        fixed (uint* pinnedMatches = Matches)
         {
-            var search = new SearchState { Short = shortLinks, Medium = mediumLinks, Long = longLinks, Depth = _depth };
+            BytePointer data = Bounds.Of(pinnedData, input.Bytes);
+            UIntPointer matches = Bounds.Of(pinnedMatches, Matches);
+            var search = new SearchState
+            {
+                Short = Bounds.Of(shortLinks, _short.Links),
+                Medium = Bounds.Of(mediumLinks, _medium.Links),
+                Long = Bounds.Of(longLinks, _long.Links),
+                Depth = _depth,
+            };
             for (uint inherited = 0; position < limit && count + Alphabet.MaxMatch <= Matches.Length; position++)
             {
                 if ((position - start) % StepBytes == 0)
@@ -79,7 +87,7 @@ internal sealed unsafe class MatchCache(int maxPositions)
                 search.Reach = Math.Min(position, _maxDistance);
                 search.MaxLength = Math.Min(input.End - position, Alphabet.MaxMatch);
                 search.Inherited = inherited;
-                uint* found = Search(&search, data + position, matches + count);
+                UIntPointer found = Search(&search, data + position, matches + count);
                 if (_longest.IsInUse && found > matches + count)
                 {
                     found = SearchLongest(&search, data + position, found);
@@ -101,13 +109,13 @@ internal sealed unsafe class MatchCache(int maxPositions)
     /// </summary>
     /// <returns>The end of the matches found, which are fewer than 258.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static uint* Search(SearchState* state, byte* current, uint* found)
+    private static UIntPointer Search(SearchState* state, BytePointer current, UIntPointer found)
     {
         nint best = Alphabet.MinMatch - 1;
         nint budget = state->Depth;
-        ushort* links = state->Short;
+        UShortPointer links = state->Short;
         nint probe = state->Position;
-        byte* check = current;
+        BytePointer check = current;
         uint mask = 0xFFFFFF;
         for (nint distance = 0; best < state->MaxLength && budget > 0; budget--)
         {
@@ -126,9 +134,10 @@ internal sealed unsafe class MatchCache(int maxPositions)
             if (length > best)
             {
                 best = length;
-                *found++ = Token.Match((int)length, (int)distance);
+                found[0] = Token.Match((int)length, (int)distance);
+                found++;
                 nint isLong = (LongGram - 2 - best) >> 63;
-                links = (ushort*)((nint)state->Medium + (((nint)state->Long - (nint)state->Medium) & isLong));
+                links = Bounds.Choose(isLong, state->Long, state->Medium);
                 probe = state->Position + best + 1 - MediumGram - ((LongGram - MediumGram) & isLong);
                 check = current + best - 3;
                 mask = uint.MaxValue;
@@ -143,7 +152,8 @@ internal sealed unsafe class MatchCache(int maxPositions)
             nint length = Math.Min(MatchLength.Measure(current, current - distance, 0), state->MaxLength);
             if (length > best)
             {
-                *found++ = Token.Match((int)length, distance);
+                found[0] = Token.Match((int)length, distance);
+                found++;
             }
         }
 
@@ -151,11 +161,18 @@ internal sealed unsafe class MatchCache(int maxPositions)
     }
 
     /// <summary>Goes on from the longest match so far, where the other chains are crowded.</summary>
-    private uint* SearchLongest(SearchState* state, byte* current, uint* found)
+    private UIntPointer SearchLongest(SearchState* state, BytePointer current, UIntPointer found)
     {
         fixed (ushort* links = _longest.Links)
         {
-            var chain = new ChainWalk.Search { Links = links, Gram = _longest.Gram, Depth = _depth, Enough = Alphabet.MaxMatch, MaxDistance = _maxDistance };
+            var chain = new ChainWalk.Search
+            {
+                Links = Bounds.Of(links, _longest.Links),
+                Gram = _longest.Gram,
+                Depth = _depth,
+                Enough = Alphabet.MaxMatch,
+                MaxDistance = _maxDistance,
+            };
             return ChainWalk.List(current, state->Position, Token.Length(found[-1]), state->MaxLength, chain, found);
         }
     }
@@ -163,9 +180,9 @@ internal sealed unsafe class MatchCache(int maxPositions)
     /// <summary>What a search reads but does not change. It stays in memory, which leaves the registers to the rest.</summary>
     private struct SearchState
     {
-        public ushort* Short;
-        public ushort* Medium;
-        public ushort* Long;
+        public UShortPointer Short;
+        public UShortPointer Medium;
+        public UShortPointer Long;
         public nint Depth;
         public nint Position;
         public nint Reach;

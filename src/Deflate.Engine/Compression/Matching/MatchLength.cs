@@ -19,7 +19,7 @@ internal static unsafe class MatchLength
     /// <summary>The length, at most 258, of a match whose first <paramref name="known"/> bytes are taken as equal.</summary>
     /// <remarks>Reads up to 32 bytes past the longest match, which <see cref="PaddedInput.Padding"/> covers.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static nint Measure(byte* current, byte* earlier, nint known)
+    public static nint Measure(BytePointer current, BytePointer earlier, nint known)
     {
         ulong different = Differences(current + known, earlier + known);
         return different != 0 ? known + EqualBytes(different) : MeasureLong(current, earlier, known + Step);
@@ -27,7 +27,7 @@ internal static unsafe class MatchLength
 
     /// <summary>Stepping by a constant lets the loads run ahead of the comparisons.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint MeasureLong(byte* current, byte* earlier, nint length)
+    private static nint MeasureLong(BytePointer current, BytePointer earlier, nint length)
     {
         do
         {
@@ -47,7 +47,7 @@ internal static unsafe class MatchLength
     /// <summary>How many of the bytes before two places agree, up to <paramref name="most"/>.</summary>
     /// <remarks>It reads no more than the <paramref name="room"/> bytes that the window has before the earlier place.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static nint MeasureBackwards(byte* current, byte* earlier, nint room, nint most)
+    public static nint MeasureBackwards(BytePointer current, BytePointer earlier, nint room, nint most)
     {
         nint equal = 0;
         do
@@ -77,13 +77,13 @@ internal static unsafe class MatchLength
 
     /// <summary>Whether two places agree in three bytes from <paramref name="first"/> on, and in three up to <paramref name="last"/>, at least 3.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool AgreesAtBothEnds(byte* current, byte* earlier, nint first, nint last) =>
+    public static bool AgreesAtBothEnds(BytePointer current, BytePointer earlier, nint first, nint last) =>
         (((Unaligned.Load32(current + first) ^ Unaligned.Load32(earlier + first)) << 8)
             | ((Unaligned.Load32(current + last - 3) ^ Unaligned.Load32(earlier + last - 3)) >> 8)) == 0;
 
     /// <summary>Where the equal bytes that run up to <paramref name="known"/>, at most 7, begin.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static nint StartWithin(byte* current, byte* earlier, nint known)
+    public static nint StartWithin(BytePointer current, BytePointer earlier, nint known)
     {
         ulong different = (Unaligned.Load64(current) ^ Unaligned.Load64(earlier)) & ((1UL << (int)(8 * known)) - 1);
         return (nint)(uint)(71 - BitOperations.LeadingZeroCount(different)) >> 3;
@@ -94,7 +94,7 @@ internal static unsafe class MatchLength
 
     /// <summary>Has bits set for those of the next <see cref="Step"/> bytes that differ, the first byte's lowest.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong Differences(byte* current, byte* earlier)
+    private static ulong Differences(BytePointer current, BytePointer earlier)
     {
         if (Vector256.IsHardwareAccelerated)
         {
@@ -113,5 +113,5 @@ internal static unsafe class MatchLength
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<byte> Equal(byte* current, byte* earlier) => Vector128.Equals(Vector128.Load(current), Vector128.Load(earlier));
+    private static Vector128<byte> Equal(BytePointer current, BytePointer earlier) => Vector128.Equals(Vector128.Load(current), Vector128.Load(earlier));
 }

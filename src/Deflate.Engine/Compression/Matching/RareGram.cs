@@ -17,7 +17,7 @@ internal static unsafe class RareGram
 
     /// <summary>Compares the first eight positions and the last eight.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static nint Find(ushort* links, nint first, nint last)
+    public static nint Find(UShortPointer links, nint first, nint last)
     {
         if (!Vector128.IsHardwareAccelerated)
         {
@@ -35,7 +35,7 @@ internal static unsafe class RareGram
         return PositionOf(keys.ToScalar(), first, last);
     }
 
-    private static nint FindByScalars(ushort* links, nint first, nint last)
+    private static nint FindByScalars(UShortPointer links, nint first, nint last)
     {
         int key = 0;
         for (int lane = 0; lane < Lanes; lane++)

@@ -14,17 +14,17 @@ internal sealed unsafe class RecentGrams(int maxBits)
 
     /// <summary>Enters a position, and returns how far back its entry pointed: from 0 to 65,535, and unchecked.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static nint Exchange(ushort* entries, int bits, byte* current, int gramLength, nint position)
+    public static nint Exchange(UShortPointer entries, int bits, BytePointer current, int gramLength, nint position)
     {
-        ushort* entry = entries + GramHash.Of(Unaligned.Load64(current), GramHash.Multiplier(gramLength), 64 - bits);
-        nint distance = (ushort)(position - *entry);
-        *entry = (ushort)position;
+        UShortPointer entry = entries + GramHash.Of(Unaligned.Load64(current), GramHash.Multiplier(gramLength), 64 - bits);
+        nint distance = (ushort)(position - entry[0]);
+        entry[0] = (ushort)position;
         return distance;
     }
 
     /// <summary>Enters the grams that start before a position and hold its byte.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void EnterAcross(ushort* entries, int bits, byte* data, int gramLength, nint position)
+    public static void EnterAcross(UShortPointer entries, int bits, BytePointer data, int gramLength, nint position)
     {
         (ulong multiplier, int shift) = (GramHash.Multiplier(gramLength), 64 - bits);
         if (gramLength == 4)

@@ -1,6 +1,7 @@
 using Deflate.Engine.Compression.Blocks;
 using Deflate.Engine.Compression.Matching;
 using Deflate.Engine.Format;
+using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression.Parsing;
 
@@ -135,7 +136,7 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
 
     /// <summary>Adds tokens up to <paramref name="stop"/> or a little beyond, and returns where they end.</summary>
     /// <remarks>The caller has linked a whole match past that place, and has room for a token for each byte.</remarks>
-    protected abstract int Step(byte* data, int position, int stop, int inputEnd, ushort* links, int* prices, ref Chunk chunk);
+    protected abstract int Step(BytePointer data, int position, int stop, int inputEnd, UShortPointer links, IntPointer prices, ref Chunk chunk);
 
     private void Begin(DeflaterOptions options, PaddedInput input, int streamEnd)
     {
@@ -164,7 +165,7 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
                 LinkLongGrams(input, position, stop);
                 fixed (int* prices = _prices.Table)
                 {
-                    position = Step(data, position, stop, input.End, links, prices, ref chunk);
+                    position = Step(Bounds.Of(data, input.Bytes), position, stop, input.End, Bounds.Of(links, _chain.Links), Bounds.Of(prices, _prices.Table), ref chunk);
                 }
 
                 int period = Runs.Follow(input, ref position, limit, ChunkTokens, ref chunk);

@@ -39,10 +39,10 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
     private const int MinTextByteWorth = 5 * Prices.Bit / 2;
 
     // What the search reads at most once for each token. As fields, they leave the registers to the walk.
-    private int* _prices;
-    private ushort* _shortGrams;
-    private ushort* _longLinks;
-    private uint* _firstToken;
+    private IntPointer _prices;
+    private UShortPointer _shortGrams;
+    private UShortPointer _longLinks;
+    private UIntPointer _firstToken;
     private nint _byteWorth;
     private nint _literalPrice;
     private nint _stride;
@@ -50,7 +50,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
     private nint _depth;
     private int _shortGramBits;
 
-    protected override int Step(byte* data, int position, int stop, int inputEnd, ushort* links, int* prices, ref Chunk chunk)
+    protected override int Step(BytePointer data, int position, int stop, int inputEnd, UShortPointer links, IntPointer prices, ref Chunk chunk)
     {
         _prices = prices;
         _byteWorth = IsAscii ? Math.Max(Prices.ByteWorth(prices), MinTextByteWorth) + TextByteBonus : Prices.ByteWorth(prices);
@@ -65,16 +65,18 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
             chunk.Add(data[position++]);
         }
 
-        fixed (uint* tokens = chunk.Tokens)
-        fixed (int* counts = chunk.Histogram.Counts)
+        fixed (uint* pinnedTokens = chunk.Tokens)
+        fixed (int* pinnedCounts = chunk.Histogram.Counts)
         fixed (ushort* shortGrams = !IsAscii || seeksFours || IsCrowded ? ShortGrams.Use() : null)
         fixed (ushort* longLinks = LongGrams.Links)
         {
-            _shortGrams = shortGrams;
-            _longLinks = longLinks;
+            UIntPointer tokens = Bounds.Of(pinnedTokens, chunk.Tokens);
+            IntPointer counts = Bounds.Of(pinnedCounts, chunk.Histogram.Counts);
+            _shortGrams = Bounds.Of(shortGrams, 1 << ShortGrams.Bits);
+            _longLinks = Bounds.Of(longLinks, LongGrams.Links);
             _shortGramBits = ShortGrams.Bits;
             _firstToken = tokens;
-            uint* next = tokens + chunk.Count;
+            UIntPointer next = tokens + chunk.Count;
             position = (int)(IsAscii switch
             {
                 false => Search<IContent.Binary>(data, position, stop, links, counts, &next),
@@ -88,19 +90,19 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private nint Search<TContent>(byte* data, nint position, nint limit, ushort* links, int* counts, uint** tokens)
+    private nint Search<TContent>(BytePointer data, nint position, nint limit, UShortPointer links, IntPointer counts, UIntPointer* tokens)
         where TContent : struct, IContent
     {
-        uint* next = *tokens;
+        UIntPointer next = *tokens;
 
         // How far back a match must agree to replace the last token.
         nint behind = 0;
         while (position < limit)
         {
-            byte* current = data + position;
+            BytePointer current = data + position;
             if (!TryFindNearest<TContent>(current, position, links, out nint distance))
             {
-                next = Chunk.PutLiteral(next, counts, *current);
+                next = Chunk.PutLiteral(next, counts, current[0]);
                 behind = position++;
                 continue;
             }
@@ -109,7 +111,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
             nint start = 0;
             nint end = MatchLength.Measure(current, current - distance, Alphabet.MinMatch);
             nint reach = position < MaxDistance ? position : MaxDistance;
-            ushort* chain = links;
+            UShortPointer chain = links;
             nint gram = Effort.Gram;
             if (TContent.IsCrowded)
             {
@@ -187,7 +189,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryFindNearest<TContent>(byte* current, nint position, ushort* links, out nint distance)
+    private bool TryFindNearest<TContent>(BytePointer current, nint position, UShortPointer links, out nint distance)
         where TContent : struct, IContent
     {
         if (!TContent.IsText)
@@ -211,7 +213,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
 
     /// <summary>The distance of the nearest match of four bytes, or one that is out of reach.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private nint Nearest(byte* current, nint position, ushort* links)
+    private nint Nearest(BytePointer current, nint position, UShortPointer links)
     {
         nint distance = links[(ushort)position];
         for (int retries = 0; distance <= Alphabet.MaxDistance && Unaligned.Load32(current) != Unaligned.Load32(current - distance); retries++)
@@ -229,7 +231,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
 
     /// <summary>Failing that, a match of four bytes that the chain's longer grams hide, or one of three.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private nint NearestOrShort(byte* current, nint position, ushort* links)
+    private nint NearestOrShort(BytePointer current, nint position, UShortPointer links)
     {
         nint four = RecentGrams.Exchange(_shortGrams, _shortGramBits, current, 4, position);
         nint three = RecentGrams.Exchange(_shortGrams, _shortGramBits, current, 3, position);
@@ -250,7 +252,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
 
     /// <summary>The position whose chain to follow. A better match holds every gram from its start to the last one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint ChooseChain<TContent>(ushort* links, nint gram, nint position, nint start, nint end)
+    private static nint ChooseChain<TContent>(UShortPointer links, nint gram, nint position, nint start, nint end)
         where TContent : struct, IContent
     {
         nint last = end + 1 - gram;
@@ -265,13 +267,13 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
 
     /// <summary>A match's price, with that of the literal which must follow it if no match can.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private nint PriceWithSequel(byte* current, nint position, ushort* links, nint start, nint end, nint distance) =>
+    private nint PriceWithSequel(BytePointer current, nint position, UShortPointer links, nint start, nint end, nint distance) =>
         Prices.OfLength(_prices, end - start) + Prices.OfDistance(_prices, distance)
         + ((_prices[current[end]] - _byteWorth) & ((MaxDistance - links[(ushort)(position + end)]) >> 63));
 
     /// <summary>Whether a match is cheaper than its bytes as literals, by a bit or more: a literal leaves more choices open.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Pays<TContent>(byte* first, nint length, nint distance)
+    private bool Pays<TContent>(BytePointer first, nint length, nint distance)
         where TContent : struct, IContent => TContent.IsText
         ? length * _literalPrice >= TextMatchPrice + (Prices.Bit * (31 - BitOperations.LeadingZeroCount((uint)distance)))
         : _prices[first[0]] + _prices[first[1]] + _prices[first[2]] + ((length - Alphabet.MinMatch) * _literalPrice)
@@ -280,7 +282,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
     /// <summary>Takes back the tokens that a match can cover too, and returns by how many bytes it then starts earlier.</summary>
     /// <remarks>This finds the long matches that lay too deep in the chain for the search before.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private nint GrowBackwards(byte* current, nint room, nint length, nint distance, int* counts, uint** tokens)
+    private nint GrowBackwards(BytePointer current, nint room, nint length, nint distance, IntPointer counts, UIntPointer* tokens)
     {
         nint equal = MatchLength.MeasureBackwards(current, current - distance, room, Alphabet.MaxMatch - length);
         nint grown = 0;
@@ -292,7 +294,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
             if (left > 0)
             {
                 // What is left of a match, if too short to stay one, becomes literals.
-                byte* rest = current - grown - covered;
+                BytePointer rest = current - grown - covered;
                 if (left >= Alphabet.MinMatch || _prices[rest[0]] + (_prices[rest[1]] * (left - 1)) + Prices.OfLength(_prices, length + equal)
                     >= Prices.OfLength(_prices, covered) + Prices.OfDistance(_prices, Token.Distance(token)) + Prices.OfLength(_prices, length + grown))
                 {
@@ -311,7 +313,7 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint* PutLiterals(uint* next, int* counts, byte* first, nint count)
+    private static UIntPointer PutLiterals(UIntPointer next, IntPointer counts, BytePointer first, nint count)
     {
         for (nint i = 0; i < count; i++)
         {

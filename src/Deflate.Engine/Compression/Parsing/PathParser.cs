@@ -3,6 +3,7 @@ using System.Runtime.Intrinsics;
 using Deflate.Engine.Compression.Blocks;
 using Deflate.Engine.Compression.Matching;
 using Deflate.Engine.Format;
+using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression.Parsing;
 
@@ -41,7 +42,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
     // Crowded text needs no lazy start, since nearly every token is a match at any prices.
     private bool HasPricesForPaths => IsCrowded ? !IsFlat : HasLearned && Effort.PathTolerance > 0;
 
-    protected override int Step(byte* data, int position, int stop, int inputEnd, ushort* links, int* prices, ref Chunk chunk)
+    protected override int Step(BytePointer data, int position, int stop, int inputEnd, UShortPointer links, IntPointer prices, ref Chunk chunk)
     {
         // With hardly a match there is no path to choose.
         if (IsMostlyLiterals || !HasPricesForPaths)
@@ -56,7 +57,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
         FindTriples(data, position, count);
         fixed (ushort* longLinks = LongGrams.Links)
         {
-            ChooseSearch(links, longLinks);
+            ChooseSearch(links, Bounds.Of(longLinks, LongGrams.Links));
             count = Explore(data, position, count, inputEnd, prices);
         }
 
@@ -71,7 +72,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
         return position + end;
     }
 
-    private void ChooseSearch(ushort* links, ushort* longLinks)
+    private void ChooseSearch(UShortPointer links, UShortPointer longLinks)
     {
         _tolerance = Effort.PathTolerance;
         _chain = new() { Links = links, Gram = Effort.Gram, Depth = Depth, Enough = Alphabet.MaxMatch, MaxDistance = MaxDistance };
@@ -85,14 +86,14 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindTriples(byte* data, nint position, int count)
+    private void FindTriples(BytePointer data, nint position, int count)
     {
         int bits = ShortGrams.Bits;
         fixed (ushort* triples = ShortGrams.Use())
         {
             foreach (ref ushort distance in _tripleDistances.AsSpan(0, count))
             {
-                distance = (ushort)RecentGrams.Exchange(triples, bits, data + position, Alphabet.MinMatch, position);
+                distance = (ushort)RecentGrams.Exchange(Bounds.Of(triples, 1 << bits), bits, data + position, Alphabet.MinMatch, position);
                 position++;
             }
         }
@@ -100,12 +101,14 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
 
     /// <summary>Prices the positions from the start on, and returns how many it has left behind.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private int Explore(byte* data, nint start, nint count, nint inputEnd, int* prices)
+    private int Explore(BytePointer data, nint start, nint count, nint inputEnd, IntPointer prices)
     {
-        fixed (int* keys = _keys)
-        fixed (uint* found = _found)
+        fixed (int* pinnedKeys = _keys)
+        fixed (uint* pinnedFound = _found)
         {
-            uint* next = found;
+            IntPointer keys = Bounds.Of(pinnedKeys, _keys);
+            UIntPointer found = Bounds.Of(pinnedFound, _found);
+            UIntPointer next = found;
             nint frontier = 0;
             nint i = 0;
             for (int price = 0; i < count; i++)
@@ -123,7 +126,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
 
                     // After a literal, a match must pass those that were found before it, or be near.
                     nint known = (keys[i] & LengthMask) == 1 ? Math.Max(frontier - i, 0) : 0;
-                    uint* first = next;
+                    UIntPointer first = next;
                     _firstFound[i] = (ushort)(first - found);
                     next = Search(data, start + i, Math.Min(inputEnd - start - i, Alphabet.MaxMatch), known, _tripleDistances[i], next);
                     frontier = i + Math.Max(known, Relax(keys + i, price, first, next, prices));
@@ -138,9 +141,9 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
 
     /// <summary>Lists the nearest matches, and then those longer than <paramref name="known"/>, which an earlier one reaches.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint* Search(byte* data, nint position, nint maxLength, nint known, nint triple, uint* next)
+    private UIntPointer Search(BytePointer data, nint position, nint maxLength, nint known, nint triple, UIntPointer next)
     {
-        byte* current = data + position;
+        BytePointer current = data + position;
         nint reach = Math.Min(position, MaxDistance);
         nint best = Alphabet.MinMatch - 1;
         if ((nuint)(triple - 1) < (nuint)reach)
@@ -148,12 +151,14 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
             nint length = Math.Min(MatchLength.Measure(current, current - triple, 0), maxLength);
             if (length > best)
             {
-                *next++ = Token.Match((int)(best = length), (int)triple);
+                best = length;
+                next[0] = Token.Match((int)length, (int)triple);
+                next++;
             }
         }
 
         best = Math.Max(best, known);
-        uint* end = ChainWalk.List(current, position, best, maxLength, _chain, next);
+        UIntPointer end = ChainWalk.List(current, position, best, maxLength, _chain, next);
         if (!IsCrowded)
         {
             return end;
@@ -164,13 +169,13 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
 
     /// <summary>Offers every length of the matches to the positions where it would end, and returns the greatest.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint Relax(int* keys, int price, uint* match, uint* end, int* prices)
+    private static nint Relax(IntPointer keys, int price, UIntPointer match, UIntPointer end, IntPointer prices)
     {
         nint length = Alphabet.MinMatch - 1;
         for (; match < end; match++)
         {
-            var toMatch = Vector256.Create(price + Prices.OfDistance(prices, Token.Distance(*match)));
-            int longest = Token.Length(*match);
+            var toMatch = Vector256.Create(price + Prices.OfDistance(prices, Token.Distance(match[0])));
+            int longest = Token.Length(match[0]);
             for (length++; length <= longest; length += Lanes)
             {
                 Vector256<int> lengths = Vector256.Create((int)length) + Vector256<int>.Indices;
@@ -187,7 +192,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
 
     /// <summary>Follows the path back from its end, and adds its tokens.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Trace(byte* first, int end, ref Chunk chunk)
+    private void Trace(BytePointer first, int end, ref Chunk chunk)
     {
         Span<uint> room = chunk.Tokens[chunk.Count..];
         int free = room.Length;

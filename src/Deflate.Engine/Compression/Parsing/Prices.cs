@@ -46,17 +46,17 @@ internal sealed unsafe class Prices
     public int[] Table { get; } = new int[ByteWorthAt + 1];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int OfLength(int* table, nint length) => table[Token.FirstLengthIndex - Alphabet.MinMatch + length];
+    public static int OfLength(IntPointer table, nint length) => table[Token.FirstLengthIndex - Alphabet.MinMatch + length];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int OfDistance(int* table, nint distance) => table[Distances + (nuint)Alphabet.DistanceSymbol((uint)distance - 1)];
+    public static int OfDistance(IntPointer table, nint distance) => table[Distances + (nuint)Alphabet.DistanceSymbol((uint)distance - 1)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int AverageLiteral(int* table) => table[AverageLiteralAt];
+    public static int AverageLiteral(IntPointer table) => table[AverageLiteralAt];
 
     /// <summary>What each further byte that a match covers saves in the tokens after it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int ByteWorth(int* table) => table[ByteWorthAt];
+    public static int ByteWorth(IntPointer table) => table[ByteWorthAt];
 
     public void Forget() => _recent.AsSpan().Clear();
 

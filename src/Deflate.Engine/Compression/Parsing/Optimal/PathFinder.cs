@@ -3,6 +3,7 @@ using System.Runtime.Intrinsics;
 using Deflate.Engine.Compression.Blocks;
 using Deflate.Engine.Compression.Matching;
 using Deflate.Engine.Format;
+using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression.Parsing.Optimal;
 
@@ -23,8 +24,10 @@ internal sealed class PathFinder(MatchCache cache, int maxPositions)
     // The vector kernel reads this many costs past the range. Their lanes are forbidden.
     private const int Overrun = LastShort + Tried;
 
+    private const int RowCount = Alphabet.MaxMatch + 1;
+
     private readonly ushort[] _costToEnd = GC.AllocateUninitializedArray<ushort>(maxPositions + Overrun);
-    private readonly LengthPrices[] _rows = new LengthPrices[Alphabet.MaxMatch + 1];
+    private readonly LengthPrices[] _rows = new LengthPrices[RowCount];
     private readonly ushort[] _lengthPrices = new ushort[Alphabet.MaxMatch + 1];
 
     /// <summary>Writes the cheapest tokens for <c>segment[start..end]</c>, counts their symbols, and returns their number.</summary>
@@ -79,21 +82,29 @@ internal sealed class PathFinder(MatchCache cache, int maxPositions)
         fixed (int* starts = cache.Starts, prices = costs.Symbols)
         fixed (LengthPrices* rows = _rows)
         {
-            Price(start, range.Length, bytes, starts, matches, prices, rows, costToEnd);
+            Price(
+                start,
+                range.Length,
+                Bounds.Of(bytes, range),
+                Bounds.Of(starts, cache.Starts),
+                Bounds.Of(matches, cache.Matches),
+                Bounds.Of(prices, costs.Symbols),
+                rows,
+                Bounds.Of(costToEnd, _costToEnd));
         }
     }
 
     /// <remarks>The caller guarantees <see cref="Overrun"/> costs past the end, and a row for each length that fits the range.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static unsafe void Price(nint start, nint end, byte* bytes, int* starts, uint* matches, int* prices, LengthPrices* rows, ushort* costToEnd)
+    private static unsafe void Price(nint start, nint end, BytePointer bytes, IntPointer starts, UIntPointer matches, IntPointer prices, LengthPrices* rows, UShortPointer costToEnd)
     {
         // The costs 3 to 10 positions on stay in a register: a load would have to wait for their stores.
         Vector128<ushort> near = default;
         uint next = 0;
-        uint* match = matches + starts[end];
+        UIntPointer match = matches + starts[end];
         for (nint position = end - 1; position >= start; position--)
         {
-            ushort* here = costToEnd + position;
+            UShortPointer here = costToEnd + position;
 
             // Differences are taken from the nearest cost that a match can reach, so three positions can be under way at once.
             uint reached = here[Alphabet.MinMatch];
@@ -101,15 +112,16 @@ internal sealed class PathFinder(MatchCache cache, int maxPositions)
             near = Vector128.Shuffle(near, Vector128.Create((ushort)0, 0, 1, 2, 3, 4, 5, 6)).WithElement(0, (ushort)reached);
             Vector128<ushort> shortest = near - origin, medium = Vector128.Load(here + Alphabet.MinMatch + CostLanes.Count) - origin;
             Vector128<ushort> cheapest = Vector128<ushort>.AllBitsSet;
-            for (uint* first = matches + starts[position]; match > first;)
+            for (UIntPointer first = matches + starts[position]; match > first;)
             {
-                uint token = *--match;
-                LengthPrices* row = rows + Math.Min((nint)Token.Length(token), end - position);
-                ushort* far = here + row->FirstLong;
-                Vector128<ushort> shorter = Vector128.Min(Vector128.AddSaturate(shortest, row->Shortest), Vector128.AddSaturate(medium, row->Medium));
+                match--;
+                uint token = match[0];
+                ref readonly LengthPrices row = ref Bounds.Of(rows, RowCount)[Math.Min((nint)Token.Length(token), end - position)];
+                UShortPointer far = here + row.FirstLong;
+                Vector128<ushort> shorter = Vector128.Min(Vector128.AddSaturate(shortest, row.Shortest), Vector128.AddSaturate(medium, row.Medium));
                 Vector128<ushort> longer = Vector128.Min(
-                    Vector128.AddSaturate(Vector128.Load(far) - origin, row->Long),
-                    Vector128.AddSaturate(Vector128.Load(far + CostLanes.Count) - origin, row->Longest));
+                    Vector128.AddSaturate(Vector128.Load(far) - origin, row.Long),
+                    Vector128.AddSaturate(Vector128.Load(far + CostLanes.Count) - origin, row.Longest));
                 var distance = Vector128.Create((ushort)prices[Histogram.DistanceStart - 1 + Token.DistanceSlot(token)]);
                 cheapest = Vector128.Min(cheapest, Vector128.AddSaturate(Vector128.Min(shorter, longer), distance));
             }
@@ -117,7 +129,7 @@ internal sealed class PathFinder(MatchCache cache, int maxPositions)
             next += (uint)prices[bytes[position]];
             int gain = CostLanes.Least(cheapest) - (ushort)(next - reached + Bias);
             next += (uint)(gain & (gain >> 31));
-            *here = (ushort)next;
+            here[0] = (ushort)next;
         }
     }
 

@@ -15,7 +15,7 @@ internal static unsafe class ProbeLoop<TEffort>
 
     /// <summary>Enters every position of some history.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Enter(byte* data, nint position, nint end, ProbeState* state)
+    public static void Enter(BytePointer data, nint position, nint end, ProbeState* state)
     {
         for (; position < end; position++)
         {
@@ -29,25 +29,25 @@ internal static unsafe class ProbeLoop<TEffort>
     /// one that passes the limit is not entered: after a flush it would lie ahead of the parser.
     /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static nint Run(byte* data, nint position, ProbeState* state, int* counts)
+    public static nint Run(BytePointer data, nint position, ProbeState* state, IntPointer counts)
     {
-        uint* next = state->Tokens;
+        UIntPointer next = state->Tokens;
         nuint entry = Hash(state, data + position);
         nuint following = Hash(state, data + position + 1);
-        nint offset = (state->Places[entry] - position) | state->WindowMask;
+        nint offset = (Places(state)[entry] - position) | state->WindowMask;
         state->Behind = 0;
         while (position < state->Limit)
         {
             // The branch below is often mispredicted. The next look-up is begun before it, and is then ready.
-            byte* current = data + position;
-            state->Places[entry] = (ushort)position;
-            nint followingOffset = (state->Places[following] + ~position) | state->WindowMask;
+            BytePointer current = data + position;
+            Places(state)[entry] = (ushort)position;
+            nint followingOffset = (Places(state)[following] + ~position) | state->WindowMask;
             if (Unaligned.Load32(current + offset) != Unaligned.Load32(current))
             {
                 entry = following;
                 following = Hash(state, current + 2);
                 offset = followingOffset;
-                next = Chunk.PutLiteral(next, counts, *current);
+                next = Chunk.PutLiteral(next, counts, current[0]);
                 if (Takes(ProbeSteps.GrowBackwards))
                 {
                     state->Behind = position;
@@ -80,8 +80,8 @@ internal static unsafe class ProbeLoop<TEffort>
             if (end < state->Limit)
             {
                 entry = Hash(state, current + length);
-                state->Places[following] = (ushort)(position + 1);
-                offset = (state->Places[entry] - end) | state->WindowMask;
+                Places(state)[following] = (ushort)(position + 1);
+                offset = (Places(state)[entry] - end) | state->WindowMask;
                 following = Hash(state, current + length + 1);
                 EnterMatch(data, position, length, state);
             }
@@ -110,16 +110,16 @@ internal static unsafe class ProbeLoop<TEffort>
 
     /// <summary>The last place of the gram that holds the byte which ended a match. A longer match must hold that gram too.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint RivalAtEnd(byte* current, nint position, nint length, nint offset, ProbeState* state)
+    private static nint RivalAtEnd(BytePointer current, nint position, nint length, nint offset, ProbeState* state)
     {
         nint last = length + 1 - TEffort.GramLength;
-        nint rival = (state->Places[Hash(state, current + last)] - position - last) | state->WindowMask;
+        nint rival = (Places(state)[Hash(state, current + last)] - position - last) | state->WindowMask;
         return Branchless.Choose(Branchless.IsNegative(position + rival), offset, rival);
     }
 
     /// <summary>Takes the match at another offset if that is longer.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryRival(byte* current, nint rival, ref nint length, ref nint offset)
+    private static bool TryRival(BytePointer current, nint rival, ref nint length, ref nint offset)
     {
         // A branch is a fifth faster than arithmetic here: most rivals lose, and the next look-up need not wait for them.
         if (MatchLength.AgreesAtBothEnds(current, current + rival, 0, length))
@@ -138,7 +138,7 @@ internal static unsafe class ProbeLoop<TEffort>
 
     /// <summary>Enters a few positions of a match, mostly near its ends, where later ones start. All would save 1%, but take a loop.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void EnterMatch(byte* data, nint start, nint length, ProbeState* state)
+    private static void EnterMatch(BytePointer data, nint start, nint length, ProbeState* state)
     {
         nint end = start + length;
         Enter(data, start + 2, state);
@@ -165,15 +165,15 @@ internal static unsafe class ProbeLoop<TEffort>
 
     /// <summary>Whether four bytes repeat those at that offset. Checking this first keeps most matches away from <see cref="TakeOver"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool Agrees(byte* data, nint position, nint offset) =>
+    private static bool Agrees(BytePointer data, nint position, nint offset) =>
         position + offset >= 0 && Unaligned.Load32(data + position) == Unaligned.Load32(data + (position + offset));
 
     /// <summary>Takes back the tokens that a match can cover too, and returns by how many bytes it then starts earlier.</summary>
     /// <remarks>One probe often takes a short match, and only at its end finds the place that agreed all along.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint TakeOver(byte* data, nint start, nint offset, nint most, ProbeState* state, ref uint* next, int* counts)
+    private static nint TakeOver(BytePointer data, nint start, nint offset, nint most, ProbeState* state, ref UIntPointer next, IntPointer counts)
     {
-        byte* current = data + start;
+        BytePointer current = data + start;
         nint equal = MatchLength.MeasureBackwards(current, current + offset, start + offset, most);
         nint covered = 0;
         while (next > state->Tokens)
@@ -197,8 +197,11 @@ internal static unsafe class ProbeLoop<TEffort>
     private static bool Takes(ProbeSteps step) => (TEffort.Steps & step) != 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Enter(byte* data, nint position, ProbeState* state) => state->Places[Hash(state, data + position)] = (ushort)position;
+    private static void Enter(BytePointer data, nint position, ProbeState* state) => Places(state)[Hash(state, data + position)] = (ushort)position;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nuint Hash(ProbeState* state, byte* gram) => GramHash.Of(Unaligned.Load64(gram), state->Multiplier, 64 - TEffort.Bits);
+    private static UShortPointer Places(ProbeState* state) => Bounds.Of(state->Places, 1 << TEffort.Bits);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nuint Hash(ProbeState* state, BytePointer gram) => GramHash.Of(Unaligned.Load64(gram), state->Multiplier, 64 - TEffort.Bits);
 }

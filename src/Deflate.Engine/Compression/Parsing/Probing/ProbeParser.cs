@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Deflate.Engine.Compression.Blocks;
 using Deflate.Engine.Compression.Matching;
+using Deflate.Engine.Memory;
 
 namespace Deflate.Engine.Compression.Parsing.Probing;
 
@@ -53,11 +54,14 @@ internal sealed unsafe class ProbeParser<TLong, TShort> : Parser
             chunk.Add(input.Bytes[position++]);
         }
 
-        fixed (byte* data = input.Bytes)
+        fixed (byte* pinnedData = input.Bytes)
         fixed (ProbeState* state = &_state)
-        fixed (uint* tokens = chunk.Tokens)
-        fixed (int* counts = chunk.Histogram.Counts)
+        fixed (uint* pinnedTokens = chunk.Tokens)
+        fixed (int* pinnedCounts = chunk.Histogram.Counts)
         {
+            BytePointer data = Bounds.Of(pinnedData, input.Bytes);
+            UIntPointer tokens = Bounds.Of(pinnedTokens, chunk.Tokens);
+            IntPointer counts = Bounds.Of(pinnedCounts, chunk.Histogram.Counts);
             while (position < limit && chunk.Count < ChunkTokens)
             {
                 state->Limit = Math.Min(limit, position + StepBytes);
@@ -91,11 +95,11 @@ internal sealed unsafe class ProbeParser<TLong, TShort> : Parser
         {
             if (_isShort)
             {
-                ProbeLoop<TShort>.Enter(data, position, end, state);
+                ProbeLoop<TShort>.Enter(Bounds.Of(data, input.Bytes), position, end, state);
             }
             else
             {
-                ProbeLoop<TLong>.Enter(data, position, end, state);
+                ProbeLoop<TLong>.Enter(Bounds.Of(data, input.Bytes), position, end, state);
             }
         }
     }

@@ -27,5 +27,5 @@ internal unsafe struct ProbeState
     public ulong Multiplier;
 
     /// <summary>Where the loop starts to add tokens, and afterwards where they end.</summary>
-    public uint* Tokens;
+    public UIntPointer Tokens;
 }
