@@ -1,4 +1,5 @@
 using Deflate.Benchmarks.Codecs;
+using Deflate.Engine.Tests.Generation;
 
 namespace Deflate.Benchmarks.Suites;
 
@@ -39,6 +40,7 @@ internal static class CliffSuite
         yield return Make("Period 3", i => noise[i % 3]);
         yield return Make("Period 37", i => noise[i % 37]);
         yield return Make("Period 200", i => noise[i % 200]);
+        yield return new("Sparse 4 KB pages", [Workloads.Create("Sparse 4 KB pages")]);
 
         // These fill the chains: every short gram is common, yet no match is long enough to end a search.
         yield return Make("2 random letters", i => 'a' + (noise[i] & 1));

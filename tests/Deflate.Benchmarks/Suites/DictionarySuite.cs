@@ -1,6 +1,7 @@
 using System.Text;
 using Deflate.Benchmarks.Codecs;
 using Deflate.Engine;
+using Deflate.Engine.Tests.Generation;
 
 namespace Deflate.Benchmarks.Suites;
 
@@ -10,18 +11,17 @@ internal static class DictionarySuite
     public static void Run(string folder)
     {
         List<(string Label, string Kind, Result Result, int Messages)> cells = [];
-        foreach (string path in Corpus.Paths(folder))
+        foreach ((string name, byte[][] lines) in Kinds(folder))
         {
-            byte[][] lines = [.. File.ReadLines(path).Where(line => line.Length > 0).Select(Encoding.UTF8.GetBytes)];
             byte[][] samples = lines[..(lines.Length / 2)];
             byte[] dictionary = DictionaryTrainer.Train([.. samples]);
             if (dictionary.Length == 0)
             {
-                Console.WriteLine($"{path} is skipped: its lines are too few, or share too little, to train on.");
+                Console.WriteLine($"{name} is skipped: its lines are too few, or share too little, to train on.");
                 continue;
             }
 
-            var messages = new Corpus(Path.GetFileNameWithoutExtension(path), lines[(lines.Length / 2)..]);
+            var messages = new Corpus(name, lines[(lines.Length / 2)..]);
             Codec[] codecs = Codecs(samples, dictionary);
             cells.AddRange(Race.Compress(messages, 3, codecs).Select(result => (result.Name, messages.Name, result, messages.Files.Length)));
         }
@@ -39,6 +39,16 @@ internal static class DictionarySuite
         Print("Mean bytes of a message", (result, count) => $"{result.CompressedBytes / count:N0}");
         Table.Row(["Uncompressed", .. cells.DistinctBy(cell => cell.Kind).Select(cell => $"{cell.Result.PlainBytes / (double)cell.Messages:N0}")]);
         Print("Mean microseconds for a message", (result, count) => $"{result.Seconds * 1e6 / count:F1}");
+    }
+
+    private static IEnumerable<(string Name, byte[][] Lines)> Kinds(string folder)
+    {
+        foreach (string path in Corpus.Paths(folder))
+        {
+            yield return (Path.GetFileNameWithoutExtension(path), [.. File.ReadLines(path).Where(line => line.Length > 0).Select(Encoding.UTF8.GetBytes)]);
+        }
+
+        yield return ("generated posts", [.. Workloads.Posts(new Random(1), 2000)]);
     }
 
     private static Codec[] Codecs(byte[][] samples, byte[] ours)

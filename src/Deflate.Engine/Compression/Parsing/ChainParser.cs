@@ -53,11 +53,14 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
     /// <summary>The links to follow for each match. Other scripts and binary data have longer chains.</summary>
     protected int Depth => IsAscii ? Effort.Depth : 2 * Effort.Depth;
 
+    /// <summary>Whether the last chunk looked like an array of numbers, records or flags.</summary>
+    protected bool IsRegular { get; private set; }
+
     /// <summary>Whether the last chunk had hardly a match.</summary>
     protected bool IsMostlyLiterals { get; private set; }
 
-    /// <summary>Whether the prices are those of the stream's own symbols.</summary>
-    protected bool HasLearned => _prices == _learned;
+    /// <summary>Whether the prices are only typical ones, for want of the stream's own.</summary>
+    protected bool IsGuessing => _prices == Prices.Typical;
 
     /// <summary>Whether the prices only ask for the longest match.</summary>
     protected bool IsFlat => _prices == Prices.Flat;
@@ -113,10 +116,10 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
             return end;
         }
 
-        bool isRegular = IsCrowded || (!IsAscii && ChunkReview.HasUsualDistance(chunk.Histogram));
+        IsRegular = IsCrowded || (!IsAscii && ChunkReview.HasUsualDistance(chunk.Histogram));
         bool canRetry = !_hasSkipped && end - position <= MaxRetryBytes;
         _chunksToTrial--;
-        if (isRegular && canRetry && _chunksToTrial < 0)
+        if (IsRegular && canRetry && _chunksToTrial < 0)
         {
             // Matches in a list get longer for as long as the window fills, so an early verdict does not last.
             _chunksToTrial = IsCrowded && end < Alphabet.MaxDistance ? 0 : TrialInterval;
@@ -125,7 +128,7 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
 
         IsMostlyLiterals = chunk.Count > end - position - ((end - position) / 256);
         bool isLast = _isWhole && end == input.End;
-        bool staysFlat = isRegular && IsFlat;
+        bool staysFlat = IsRegular && IsFlat;
         if (!isLast && !staysFlat)
         {
             Learn(chunk.Histogram, end - position);
@@ -146,7 +149,7 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
         LongGrams.Stop();
         _prices = Prices.Typical;
         _chunksToTrial = 0;
-        IsMostlyLiterals = _wasRun = false;
+        IsMostlyLiterals = IsRegular = _wasRun = false;
     }
 
     private int Fill(PaddedInput input, int start, int limit, int enoughTokens, ref Chunk chunk)

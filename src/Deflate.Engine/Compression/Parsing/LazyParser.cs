@@ -38,6 +38,10 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
     // In text of long matches the average byte is cheap, but the byte that ends a match is not.
     private const int MinTextByteWorth = 5 * Prices.Bit / 2;
 
+    // The links that a refused offer counts as in an array, where the rest of the chain is the same offer from farther away.
+    // It changes no size to speak of, but makes a spreadsheet twice as fast, and a column of timestamps four times.
+    private const int RefusalCharge = 8;
+
     // What the search reads at most once for each token. As fields, they leave the registers to the walk.
     private IntPointer _prices;
     private UShortPointer _shortGrams;
@@ -151,6 +155,10 @@ internal unsafe class LazyParser(int shortGramBits = 14) : ChainParser(shortGram
                 {
                     (start, end, distance, candidate) = (candidateStart, candidateEnd, candidate, 0);
                     probe = ChooseChain<TContent>(chain, gram, position, start, end);
+                }
+                else if (!TContent.IsText && IsRegular && candidateEnd > end)
+                {
+                    budget -= RefusalCharge;
                 }
             }
 

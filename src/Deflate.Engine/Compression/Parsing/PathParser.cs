@@ -40,7 +40,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
     private int _tolerance;
 
     // Crowded text needs no lazy start, since nearly every token is a match at any prices.
-    private bool HasPricesForPaths => IsCrowded ? !IsFlat : HasLearned && Effort.PathTolerance > 0;
+    private bool HasPricesForPaths => !IsFlat && (IsCrowded || (!IsGuessing && Effort.PathTolerance > 0));
 
     protected override int Step(BytePointer data, int position, int stop, int inputEnd, UShortPointer links, IntPointer prices, ref Chunk chunk)
     {
