@@ -17,14 +17,14 @@ public sealed unsafe class CheckedAccessTests
     [InlineData(6)]
     public void Parser_WithRoomForOneTokenTooFew_IsCaught(int level)
     {
-        byte[] distinct = [.. Enumerable.Range(1, 100).Select(value => (byte)value)];
+        byte[] padded = [.. Enumerable.Range(1, 100).Select(value => (byte)value), .. new byte[PaddedInput.Padding]];
 
         Assert.Equal(100, Parse(room: 100));
         Assert.Throws<UnreachableException>(() => Parse(room: 99));
 
         int Parse(int room)
         {
-            var input = new PaddedInput([.. distinct, .. new byte[PaddedInput.Padding]]);
+            var input = new PaddedInput(padded);
             var parser = Levels.Of(level).Parser.Create();
             var chunk = new Chunk(new uint[1000].AsSpan(0, room), new Histogram());
             parser.Reset(new() { Level = level }, input, 0, input.End);
