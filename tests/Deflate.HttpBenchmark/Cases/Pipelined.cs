@@ -12,16 +12,18 @@ internal static class Pipelined
     private const int SettledMethodsASecond = 20;
 
     public static Task RunTinyAsync(Arguments arguments) => RaceAsync(
-        arguments, "no Accept-Encoding", Payload.Tiny(), isUnique: false, [.. arguments.Builds.Select(build => build.Unasked), Contender.Plain.Unasked]);
+        arguments, "no Accept-Encoding", Payload.Tiny(), isUnique: false, [.. WithStock(arguments).Select(build => build.Unasked), Contender.Plain.Unasked]);
 
     public static Task RunImageAsync(Arguments arguments) => RaceAsync(
-        arguments, "a browser's Accept-Encoding", Payload.Image(), isUnique: false, [.. arguments.Builds.Select(build => build.Uncompressed), Contender.Plain]);
+        arguments, "a browser's Accept-Encoding", Payload.Image(), isUnique: false, [.. WithStock(arguments).Select(build => build.Uncompressed), Contender.Plain]);
 
     public static Task RunLevel3Async(Arguments arguments)
     {
         Contender[] baseline = arguments.Baseline is null ? [] : [Contender.BaselineAtLevel(3)];
         return RaceAsync(arguments, "never repeats", Payload.Json(arguments), isUnique: true, [Contender.AtLevel(3), .. baseline, Contender.StockGzip]);
     }
+
+    private static Contender[] WithStock(Arguments arguments) => [.. arguments.Builds, Contender.StockGzip];
 
     /// <summary>The last contender is the one that the others are measured against.</summary>
     private static async Task RaceAsync(Arguments arguments, string remark, Payload payload, bool isUnique, Contender[] contenders)
