@@ -31,10 +31,7 @@ internal static class Adler32
         while (data.Length >= Stride)
         {
             ReadOnlySpan<byte> run = data[..Math.Min(data.Length & -Stride, MaxRun)];
-            (uint plain, uint weighted) = Avx2.IsSupported ? SumAvx2(run)
-                : Ssse3.IsSupported ? SumSsse3(run)
-                : AdvSimd.IsSupported ? SumArm(run)
-                : SumScalar(run);
+            (uint plain, uint weighted) = Sum(run);
             sumOfSums = (sumOfSums + (sum * (uint)run.Length) + weighted) % Modulus;
             sum = (sum + plain) % Modulus;
             data = data[run.Length..];
@@ -43,6 +40,27 @@ internal static class Adler32
         (uint tailPlain, uint tailWeighted) = SumScalar(data);
         sumOfSums += (sum * (uint)data.Length) + tailWeighted;
         return (uint)(((sumOfSums % Modulus) << 16) | ((sum + tailPlain) % Modulus));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (uint Plain, uint Weighted) Sum(ReadOnlySpan<byte> run)
+    {
+        if (Vector512.IsHardwareAccelerated && Avx512BW.IsSupported)
+        {
+            return SumAvx512(run);
+        }
+
+        if (Avx2.IsSupported)
+        {
+            return SumAvx2(run);
+        }
+
+        if (Ssse3.IsSupported)
+        {
+            return SumSsse3(run);
+        }
+
+        return AdvSimd.IsSupported ? SumArm(run) : SumScalar(run);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -57,6 +75,24 @@ internal static class Adler32
         }
 
         return (plain, weighted);
+    }
+
+    /// <summary>As <see cref="SumAvx2"/>, with a whole stride in one vector.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (uint Plain, uint Weighted) SumAvx512(ReadOnlySpan<byte> run)
+    {
+        Vector512<sbyte> weights = Vector512.Create((sbyte)32) - Vector512<sbyte>.Indices;
+        Vector512<uint> plain = default;
+        Vector512<uint> earlier = default;
+        Vector512<int> weighted = default;
+        foreach (Vector512<byte> bytes in MemoryMarshal.Cast<byte, Vector512<byte>>(run))
+        {
+            earlier += plain;
+            plain += Avx512BW.SumAbsoluteDifferences(bytes, default).AsUInt32();
+            weighted += Avx512BW.MultiplyAddAdjacent(Avx512BW.MultiplyAddAdjacent(bytes, weights), Vector512<short>.One);
+        }
+
+        return (Vector512.Sum(plain), Vector512.Sum((earlier * Stride) + (plain * 32) + weighted.AsUInt32()));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
