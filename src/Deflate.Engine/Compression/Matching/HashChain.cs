@@ -25,10 +25,18 @@ internal sealed unsafe class HashChain
     // Heads keep 16 bits of a position. Ageing them this often keeps an old one from wrapping round into reach.
     private const int SweepInterval = 32000;
 
+    // Unlinking this many positions takes as long as copying all the heads.
+    private const int MaxRewind = 2500;
+
+    private const int NoWayBack = -1;
+
     private readonly ushort[] _heads = GC.AllocateUninitializedArray<ushort>(1 << MaxHeadBits);
     private int _bits;
     private int _linked;
     private int _nextSweep;
+
+    // The positions that were linked at the last restoring, for as long as the links can undo all that has changed since.
+    private int _restored = NoWayBack;
 
     /// <summary>A ring, by position, of distances to the next place on the chain. One over 32,768 ends the chain.</summary>
     public ushort[] Links { get; } = GC.AllocateUninitializedArray<ushort>(LinkCount + RareGram.Overrun);
@@ -44,6 +52,7 @@ internal sealed unsafe class HashChain
         // Two to four heads for each byte of a short stream: clearing more would cost more than it finds.
         _bits = Math.Clamp(BitOperations.Log2((uint)streamEnd) + 2, 8, MaxHeadBits);
         _linked = 0;
+        _restored = NoWayBack;
         Links.AsSpan(LinkCount).Clear();
         _nextSweep = SweepInterval;
 
@@ -61,20 +70,52 @@ internal sealed unsafe class HashChain
     {
         Gram = gramLength;
         _bits = MaxHeadBits;
-        _linked = saved.Length - _heads.Length;
-        _nextSweep = _linked > SweepInterval ? 2 * SweepInterval : SweepInterval;
-        saved[.._heads.Length].CopyTo(_heads);
+        if (!hasLinks || _linked != _restored)
+        {
+            saved[.._heads.Length].CopyTo(_heads);
+        }
+
         if (!hasLinks)
         {
             saved[_heads.Length..].CopyTo(Links);
             Links.AsSpan(LinkCount).Clear();
         }
+
+        _linked = _restored = saved.Length - _heads.Length;
+        _nextSweep = _linked > SweepInterval ? 2 * SweepInterval : SweepInterval;
+    }
+
+    /// <summary>Takes a short message out of the heads again, which spares the next <see cref="Restore"/> their copying.</summary>
+    /// <param name="input">Unchanged since any of the message was linked.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Rewind(PaddedInput input)
+    {
+        if (_restored == NoWayBack || _linked - _restored > MaxRewind)
+        {
+            return;
+        }
+
+        ulong multiplier = GramHash.Multiplier(Gram);
+        fixed (byte* pinnedData = input.Bytes)
+        fixed (ushort* pinnedHeads = _heads, pinnedLinks = Links)
+        {
+            BytePointer data = Bounds.Of(pinnedData, input.Bytes);
+            UShortPointer heads = Bounds.Of(pinnedHeads, _heads);
+            UShortPointer links = Bounds.Of(pinnedLinks, LinkCount);
+            for (nint position = _linked - 1, first = _restored; position >= first; position--)
+            {
+                heads[GramHash.Of(Unaligned.Load64(data + position), multiplier, 64 - MaxHeadBits)] = (ushort)(position - links[position]);
+            }
+        }
+
+        _linked = _restored;
     }
 
     public void Slide(int length)
     {
         _linked -= length;
         _nextSweep -= length;
+        _restored = NoWayBack;
     }
 
     /// <summary>Leaves the positions before that one out of every chain, unless they are already linked. True if any were left.</summary>
@@ -92,6 +133,7 @@ internal sealed unsafe class HashChain
         }
 
         _linked = position;
+        _restored = NoWayBack;
         return true;
     }
 
@@ -201,5 +243,6 @@ internal sealed unsafe class HashChain
         }
 
         _nextSweep += SweepInterval;
+        _restored = NoWayBack;
     }
 }

@@ -140,12 +140,18 @@ internal sealed class LongGrams
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int CountValues(ReadOnlySpan<byte> bytes)
     {
+        // Marking a piece and then counting the marks is several times as fast as asking of each byte whether it is new.
+        const int Piece = 256;
         Span<byte> isSeen = stackalloc byte[256];
         int values = 0;
-        for (int i = 0; i < bytes.Length && values <= MaxValues; i++)
+        for (int start = 0; start < bytes.Length && values <= MaxValues; start += Piece)
         {
-            values += 1 - isSeen[bytes[i]];
-            isSeen[bytes[i]] = 1;
+            foreach (byte value in bytes.Slice(start, Math.Min(Piece, bytes.Length - start)))
+            {
+                isSeen[value] = 1;
+            }
+
+            values = isSeen.Count((byte)1);
         }
 
         return values;

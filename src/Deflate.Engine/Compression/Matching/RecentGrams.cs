@@ -36,8 +36,8 @@ internal sealed unsafe class RecentGrams(int maxBits)
         entries[GramHash.Of(Unaligned.Load64(data + position - 1), multiplier, shift)] = (ushort)(position - 1);
     }
 
-    /// <summary>Forgets every gram, and sizes the table for a stream that ends there.</summary>
-    public void Reset(int streamEnd) => (Bits, _isStale) = (Math.Min(int.Log2(streamEnd) + 3, maxBits), true);
+    /// <summary>Forgets every gram, and sizes the table for that many bytes.</summary>
+    public void Reset(int length) => (Bits, _isStale) = (Math.Min(int.Log2(length) + 3, maxBits), true);
 
     public void Clear() => _isStale = true;
 

@@ -80,7 +80,9 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
     public override void Reset(DeflaterOptions options, PaddedInput input, int position, int streamEnd)
     {
         _isWhole = streamEnd == input.End;
-        streamEnd = position < MinIndexedLength ? streamEnd : int.MaxValue;
+        bool isAsIfIndexed = position >= MinIndexedLength;
+        ShortGrams.Reset(isAsIfIndexed ? streamEnd - position : streamEnd);
+        streamEnd = isAsIfIndexed ? int.MaxValue : streamEnd;
         Begin(options, input, streamEnd);
         _chain.Reset(Effort.Gram, streamEnd);
     }
@@ -95,6 +97,7 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
     public override void Restore(DeflaterOptions options, PaddedInput input, int position, int streamEnd, ushort[] tables, bool isRepeat)
     {
         _isWhole = streamEnd == input.End;
+        ShortGrams.Reset(streamEnd - position);
         Begin(options, input, int.MaxValue);
         _chain.Restore(Effort.Gram, tables, hasLinks: isRepeat);
     }
@@ -106,6 +109,21 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
     }
 
     public override int Parse(PaddedInput input, int position, int limit, ref Chunk chunk)
+    {
+        int end = ParseChunk(input, position, limit, ref chunk);
+        if (_isWhole && end == input.End)
+        {
+            _chain.Rewind(input);
+        }
+
+        return end;
+    }
+
+    /// <summary>Adds tokens up to <paramref name="stop"/> or a little beyond, and returns where they end.</summary>
+    /// <remarks>The caller has linked a whole match past that place, and has room for a token for each byte.</remarks>
+    protected abstract int Step(BytePointer data, int position, int stop, int inputEnd, UShortPointer links, IntPointer prices, ref Chunk chunk);
+
+    private int ParseChunk(PaddedInput input, int position, int limit, ref Chunk chunk)
     {
         _hasSkipped = false;
         int end = Fill(input, position, limit, ChunkTokens, ref chunk);
@@ -137,15 +155,10 @@ internal abstract unsafe class ChainParser(int shortGramBits) : Parser
         return end;
     }
 
-    /// <summary>Adds tokens up to <paramref name="stop"/> or a little beyond, and returns where they end.</summary>
-    /// <remarks>The caller has linked a whole match past that place, and has room for a token for each byte.</remarks>
-    protected abstract int Step(BytePointer data, int position, int stop, int inputEnd, UShortPointer links, IntPointer prices, ref Chunk chunk);
-
     private void Begin(DeflaterOptions options, PaddedInput input, int streamEnd)
     {
         Effort = Levels.Of(options.Level).ChainFor(input, streamEnd);
         MaxDistance = options.MaxDistance;
-        ShortGrams.Reset(streamEnd);
         LongGrams.Stop();
         _prices = Prices.Typical;
         _chunksToTrial = 0;
