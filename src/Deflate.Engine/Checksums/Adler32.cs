@@ -104,11 +104,9 @@ internal static class Adler32
         Vector256<uint> plain = default;
         Vector256<uint> earlier = default;
         Vector256<int> weighted = default;
-        ReadOnlySpan<Vector256<byte>> vectors = MemoryMarshal.Cast<byte, Vector256<byte>>(run);
-        for (int i = 1; i < vectors.Length; i += 2)
+        foreach (ref readonly Halves bytes in MemoryMarshal.Cast<byte, Halves>(run))
         {
-            Vector256<byte> first = vectors[i - 1];
-            Vector256<byte> second = vectors[i];
+            Vector256<byte> first = bytes[0], second = bytes[1];
             earlier += plain;
             plain += (Avx2.SumAbsoluteDifferences(first, default) + Avx2.SumAbsoluteDifferences(second, default)).AsUInt32();
             weighted += Avx2.MultiplyAddAdjacent(
@@ -174,6 +172,12 @@ internal static class Adler32
         }
 
         return (Vector128.Sum(plain), Vector128.Sum(weighted));
+    }
+
+    [InlineArray(2)]
+    private struct Halves
+    {
+        private Vector256<byte> _first;
     }
 
     [InlineArray(4)]

@@ -35,19 +35,17 @@ internal static class MatchRun
             return 0;
         }
 
-        // The same bits are the same match, so the rest need no look-up.
-        BitReader reader = input;
-        ulong mask = (1UL << bitCount) - 1;
-        ulong match = reader.Bits & mask;
-        int length = 0;
-        while (length + Alphabet.MaxMatch <= room && reader.Has(bitCount) && (reader.Bits & mask) == match)
+        // The same bits are the same match, so the rest need no look-up. As many as fit a refill are compared at once.
+        ulong match = input.Bits & ((1UL << bitCount) - 1);
+        ulong matches = match;
+        int count = 1;
+        for (; (count + 1) * bitCount <= BitReader.RefilledBits; count++)
         {
-            reader.Skip(bitCount);
-            length += Alphabet.MaxMatch;
+            matches |= matches << bitCount;
         }
 
-        input = reader;
-        return length;
+        int length = Take(ref input, matches, count * bitCount, count * Alphabet.MaxMatch, room);
+        return length + Take(ref input, match, bitCount, Alphabet.MaxMatch, room - length);
     }
 
     /// <summary>Fills the bytes with repeats of their first <paramref name="period"/>.</summary>
@@ -60,5 +58,22 @@ internal static class MatchRun
             filled += count;
             source = source < MaxSourceLength ? filled : source;
         }
+    }
+
+    /// <summary>Consumes some bits as often as they come next, and returns the bytes that they stand for.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Take(ref BitReader input, ulong bits, int bitCount, int bytesEach, int room)
+    {
+        BitReader reader = input;
+        ulong mask = (1UL << bitCount) - 1;
+        int length = 0;
+        while (length + bytesEach <= room && reader.Has(bitCount) && (reader.Bits & mask) == bits)
+        {
+            reader.Skip(bitCount);
+            length += bytesEach;
+        }
+
+        input = reader;
+        return length;
     }
 }
