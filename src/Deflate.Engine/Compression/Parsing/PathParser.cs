@@ -23,7 +23,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
     private const int Lanes = 8;
 
     // Where a byte costs about a bit, the usual tolerance would pass over most of the choices.
-    private const int CrowdedTolerance = 2 * Prices.Bit;
+    private const int CrowdedTolerance = Prices.Bit;
 
     // Web data has about one for each position. A step that finds more ends early.
     private const int MaxFound = 3 * StepBytes;
