@@ -30,7 +30,7 @@ internal sealed class ResponseHead(IHttpResponseFeature feature) : IHttpResponse
     public AppHeaders AppHeaders => field ??= new(this);
 
     /// <summary>The body feature before any middleware ran. Null if this head was put in later, and so does not see the request's end.</summary>
-    public IHttpResponseBodyFeature? ServerBody { get; init; }
+    public object? ServerBody { get; init; }
 
     public IBodyOwner? Owner { get; set; }
 

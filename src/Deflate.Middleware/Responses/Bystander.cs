@@ -7,7 +7,7 @@ using Microsoft.AspNetCore.Http.Features;
 namespace Deflate.Middleware.Responses;
 
 /// <summary>All that we do for a request that accepts no coding: one OnStarting callback, which adds Vary. The app writes to the server itself.</summary>
-internal sealed class Bystander(HttpContext context, IHttpResponseFeature response) : IHttpsCompressionFeature
+internal sealed class Bystander(HttpContext context, IHttpRequestFeature request, IHttpResponseFeature response) : IHttpsCompressionFeature
 {
     // Null unless the request has reached our middleware.
     private ResponsePolicy? _policy;
@@ -19,12 +19,13 @@ internal sealed class Bystander(HttpContext context, IHttpResponseFeature respon
     /// <summary>Called before all middleware, so that the callback runs last and none of theirs can undo it.</summary>
     public static bool TryAttach(HttpContext context, IHttpResponseFeature response)
     {
-        if (!AsksForNothing(context.Features.Find<IHttpRequestFeature>()!.Headers) || KnownServers.Recognize(response.GetType()).Kind != OutletKind.Held)
+        var request = context.Features.Find<IHttpRequestFeature>()!;
+        if (!AsksForNothing(request.Headers) || KnownServers.Recognize(response.GetType()).Kind != OutletKind.Held)
         {
             return false;
         }
 
-        var bystander = new Bystander(context, response);
+        var bystander = new Bystander(context, request, response);
         context.Features.Put<IHttpsCompressionFeature>(bystander);
         response.OnStarting(static self => ((Bystander)self).OnStarting(), bystander);
         return true;
@@ -33,21 +34,21 @@ internal sealed class Bystander(HttpContext context, IHttpResponseFeature respon
     /// <summary>Returns false if middleware before ours has made a callback too little: a cache takes the headers before any callback runs.</summary>
     public bool TryJoin(ResponsePolicy policy)
     {
-        var isAboveServer = ReferenceEquals(context.Features.Find<IHttpResponseBodyFeature>(), response);
+        var isAboveServer = ReferenceEquals(context.Features.Peek<IHttpResponseBodyFeature>(), response);
         _policy = isAboveServer && AsksForNothing(context.Request.Headers) ? policy : null;
         return HasJoined;
     }
 
     /// <summary>A condition may carry one of our tags.</summary>
-    private static bool AsksForNothing(IHeaderDictionary request) =>
-        request.AcceptEncoding.Count == 0 && request.IfNoneMatch.Count + request.IfMatch.Count + request.IfRange.Count == 0;
+    private static bool AsksForNothing(IHeaderDictionary headers) =>
+        headers.AcceptEncoding.Count == 0 && headers.IfNoneMatch.Count + headers.IfMatch.Count + headers.IfRange.Count == 0;
 
     private Task OnStarting()
     {
         if (_policy is not null)
         {
-            var (features, headers, status) = (context.Features, response.Headers, response.StatusCode);
-            var skip = ResourceRules.Check(new(status, headers, IfNoneMatch: default), features.Find<IHttpRequestFeature>()!.Method, features.FindMetadata(), _policy);
+            var (headers, status) = (response.Headers, response.StatusCode);
+            var skip = ResourceRules.Check(new(status, headers, IfNoneMatch: default), request.Method, context.Features.FindMetadata(), _policy);
             if (skip is null)
             {
                 default(HeaderEdits).AddVary(headers, _policy);

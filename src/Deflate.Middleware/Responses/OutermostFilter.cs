@@ -35,7 +35,7 @@ internal sealed class OutermostFilter(MiddlewareUse middleware) : IStartupFilter
             return next(context);
         }
 
-        var head = new ResponseHead(response) { ServerBody = features.Find<IHttpResponseBodyFeature>() };
+        var head = new ResponseHead(response) { ServerBody = features.Peek<IHttpResponseBodyFeature>() };
         features.Put<IHttpResponseFeature>(head);
         if (head.Server.HidesStart)
         {

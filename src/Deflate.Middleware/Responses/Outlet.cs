@@ -183,7 +183,7 @@ internal sealed class Outlet(IHttpResponseBodyFeature body, ResponseHead head)
 
     private static OutletKind KindOf(IHttpResponseBodyFeature body, ResponseHead head)
     {
-        if (body != head.ServerBody)
+        if (!ReferenceEquals(body, head.ServerBody))
         {
             return OutletKind.Wrapper;
         }

@@ -29,16 +29,16 @@ internal sealed class ResponseMiddleware
     public Task InvokeAsync(HttpContext context)
     {
         var features = context.Features;
+        var https = features.Find<IHttpsCompressionFeature>();
+        if (https is Bystander bystander && bystander.TryJoin(_settings.Policy))
+        {
+            return _next(context);
+        }
+
         var response = features.Find<IHttpResponseFeature>()!;
         if (response is ResponseHead { Owner: not null })
         {
             // A pipeline can pass through here twice for one body.
-            return _next(context);
-        }
-
-        var https = features.Find<IHttpsCompressionFeature>();
-        if (https is Bystander bystander && bystander.TryJoin(_settings.Policy))
-        {
             return _next(context);
         }
 

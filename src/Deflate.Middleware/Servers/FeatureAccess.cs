@@ -14,6 +14,11 @@ internal static class FeatureAccess
     public static TFeature? Find<TFeature>(this IFeatureCollection features)
         where TFeature : class => (TFeature?)features[typeof(TFeature)];
 
+    /// <summary>The same without the cast, which searches the twenty interfaces of a server's object.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static object? Peek<TFeature>(this IFeatureCollection features)
+        where TFeature : class => features[typeof(TFeature)];
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Put<TFeature>(this IFeatureCollection features, TFeature? feature)
         where TFeature : class => features[typeof(TFeature)] = feature;

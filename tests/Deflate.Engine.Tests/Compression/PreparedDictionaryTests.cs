@@ -30,6 +30,21 @@ public sealed class PreparedDictionaryTests
         }
     });
 
+    // Each message repeats parts of the one before, so it would find whatever that one had left in the index.
+    [Theory]
+    [MemberData(nameof(Levels))]
+    public Task Message_AfterOthersWithTheSameOptions_GetsTheBytesThatItWouldAlone(int level) => Seeded.ForAll(6, random =>
+    {
+        var options = new DeflaterOptions { Level = level, Dictionary = SampleData.Json(random.Pick(5000, 31_500, 32_768), random.Next()) };
+        var source = SampleData.Create(random.Pick(DataKind.Json, DataKind.Mixed), 6000, random);
+        byte[][] messages = [.. Enumerable.Range(0, 12).Select(byte[] (_) => [.. new byte[random.Pick(0, 0, 0, 2000)], .. source.AsSpan(random.Next(3000), random.Next(3000))])];
+
+        byte[][] inTurn = [.. messages.Select(message => DeflateCodec.Compress(message, options))];
+
+        Assert.Equal(messages.Select(message => DeflateCodec.Compress(message, options with { Dictionary = options.Dictionary.ToArray() })), inTurn);
+        return Task.CompletedTask;
+    });
+
     [Theory]
     [MemberData(nameof(Levels))]
     public void ReusedOptions_AreIndexedOnce_AndAgainWhenARefillStays(int level)

@@ -42,7 +42,7 @@ public sealed class LambdaRequestTests
 
         (await app.PostAsync(Codec.Encode(Json, "gzip"), "gzip", type: "application/json")).AssertOk(null, "ab");
 
-        Assert.Equal(before, after);
+        Assert.Equal(before, after, ReferenceEqualityComparer.Instance);
     }
 
     [Fact]
