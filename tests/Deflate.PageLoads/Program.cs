@@ -19,7 +19,8 @@ Dictionary<string, Func<ISite>> known = new()
 {
     ["razor"] = () => new TemplateSite(Template.Razor, artifacts),
     ["blazor"] = () => new TemplateSite(Template.Blazor, artifacts),
-    ["spa"] = () => new SinglePageSite(artifacts),
+    ["spa"] = () => new SinglePageSite(artifacts, hasBuiltCopy: false),
+    ["spa-br"] = () => new SinglePageSite(artifacts, hasBuiltCopy: true),
 };
 if (names.Except(known.Keys).Any())
 {

@@ -21,7 +21,9 @@ internal sealed class SpareWork(Func<(TimeSpan Wall, TimeSpan Cpu)> readClocks, 
 
     private (TimeSpan Wall, TimeSpan Cpu)? _begunAt;
     private TimeSpan _finished;
-    private TimeSpan _savings;
+
+    // It starts full, since every file is new after a deployment.
+    private TimeSpan _savings = MaxSavings;
     private TimeSpan _restEndsAt = readClocks().Wall;
 
     public SpareWork()

@@ -32,7 +32,10 @@ public sealed class SpareWorkTests
     {
         var now = TimeSpan.Zero;
         var work = new SpareWork(() => (now, now), share: 0.125);
-        now += TimeSpan.FromSeconds(idleSeconds);
+        work.Begin();
+        now += TimeSpan.FromSeconds(10);
+        var restAfterAllSavings = work.End(mayUseSavings: true);
+        now += restAfterAllSavings + TimeSpan.FromSeconds(idleSeconds);
 
         var rests = Enumerable.Range(0, 5).Select(_ =>
         {
@@ -44,6 +47,20 @@ public sealed class SpareWorkTests
         }).ToArray();
 
         Assert.Equal((firstRest, 7000), (rests[0], rests[^1]));
+    }
+
+    [Theory]
+    [InlineData(3, 0)]
+    [InlineData(4, 9000)]
+    public void Rest_InANewProcess_BeginsAfterThreeSecondsOfWork(int workSeconds, int rest)
+    {
+        var now = TimeSpan.Zero;
+        var work = new SpareWork(() => (now, now), share: 0.1);
+
+        work.Begin();
+        now += TimeSpan.FromSeconds(workSeconds);
+
+        Assert.Equal(rest, work.End(mayUseSavings: true).TotalMilliseconds);
     }
 
     [Fact]
