@@ -23,7 +23,11 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
     private const int Lanes = 8;
 
     // Where a byte costs about a bit, the usual tolerance would pass over most of the choices.
-    private const int CrowdedTolerance = Prices.Bit;
+    private const int CrowdedTolerance = 2 * Prices.Bit;
+
+    // Each match that is taken makes the literals dearer, so in random digits matches come to seem cheap when none is.
+    // Crowded text is nearly all matches at any prices, and binary data loses up to 1% by this.
+    private const int TextSurcharge = Prices.Bit;
 
     // Web data has about one for each position. A step that finds more ends early.
     private const int MaxFound = 3 * StepBytes;
@@ -38,6 +42,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
     private ChainWalk.Search _chain;
     private ChainWalk.Search _longChain;
     private int _tolerance;
+    private int _surcharge;
 
     // Crowded text needs no lazy start, since nearly every token is a match at any prices.
     private bool HasPricesForPaths => !IsFlat && (IsCrowded || (!IsGuessing && Effort.PathTolerance > 0));
@@ -75,6 +80,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
     private void ChooseSearch(UShortPointer links, UShortPointer longLinks)
     {
         _tolerance = Effort.PathTolerance;
+        _surcharge = IsAscii && !IsCrowded ? TextSurcharge : 0;
         _chain = new() { Links = links, Gram = Effort.Gram, Depth = Depth, Enough = Alphabet.MaxMatch, MaxDistance = MaxDistance };
         if (IsCrowded)
         {
@@ -129,7 +135,7 @@ internal sealed unsafe class PathParser() : LazyParser(shortGramBits: 15)
                     UIntPointer first = next;
                     _firstFound[i] = (ushort)(first - found);
                     next = Search(data, start + i, Math.Min(inputEnd - start - i, Alphabet.MaxMatch), known, _tripleDistances[i], next);
-                    frontier = i + Math.Max(known, Relax(keys + i, price, first, next, prices));
+                    frontier = i + Math.Max(known, Relax(keys + i, price + _surcharge, first, next, prices));
                 }
 
                 price = nextKey >> LengthBits;
