@@ -23,6 +23,7 @@ public sealed class ErrorTests(ServiceHost service) : IClassFixture<ServiceHost>
         { "base64", [0xFF, 0xFE, .. Encoding.Unicode.GetBytes(Convert.ToBase64String(Gzip))] },
         { "base64", Encoding.ASCII.GetBytes($"\"{Convert.ToBase64String(Payloads.Encode("hello"u8))}\"") },
         { "base64", JsonSerializer.SerializeToUtf8Bytes(new { id = 7, data = Convert.ToBase64String(Gzip) }) },
+        { "base64", JsonSerializer.SerializeToUtf8Bytes(new { note = new string('n', 600), data = Convert.ToBase64String(Payloads.Encode("hello"u8, "gzip")) }) },
         { "base64", JsonSerializer.SerializeToUtf8Bytes(Convert.ToBase64String(Gzip)) },
         { "base64", Encoding.ASCII.GetBytes($$"""{ "body": "{{Convert.ToBase64String(Zlib).Replace("/", @"\/")}}" }""") },
         { "base64", Encoding.ASCII.GetBytes($"<data>{Convert.ToBase64String(Gzip)}</data>") },

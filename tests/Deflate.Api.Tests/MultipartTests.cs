@@ -89,6 +89,7 @@ public sealed class MultipartTests(ServiceHost service) : IClassFixture<ServiceH
     [InlineData("A.TXT.GZ", "A.TXT")]
     [InlineData("site.tgz", "site.tar")]
     [InlineData("x.json (1).gz", "x (1).json")]
+    [InlineData("x.7z (1).gz", "x (1).7z")]
     [InlineData("site.tar(12).gz", "site(12).tar")]
     [InlineData("site (1).tgz", "site (1).tar")]
     [InlineData("v1.2 (3).gz", "v1.2 (3)")]

@@ -33,10 +33,11 @@ public sealed partial class PageTests
 
         await page.ChooseAsync("a.txt", Text);
         Assert.EndsWith("limit of 200,000 bytes.", await page.RunToErrorAsync());
-        await page.ChooseAsync("a.txt", Text[..7000]);
+        await page.ChooseAsync("a.txt", Text[..5000]);
         await page.SelectOptionAsync("[name=level]", "12");
         Assert.Contains("limit of 5,000 bytes. That is the limit for levels 10 to 12", await page.RunToErrorAsync());
         await page.SaveScreenshotAsync("error.png");
+        await page.ChooseAsync("a.txt", Text[..7000]);
         await page.PickAsync("Train");
         Assert.Contains("limit of 6,000 bytes", await page.RunToErrorAsync());
         await page.ChooseAsync("a.txt", Short);

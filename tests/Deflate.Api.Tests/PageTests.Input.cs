@@ -72,6 +72,17 @@ public sealed partial class PageTests
     }
 
     [Fact]
+    public async Task Words_PastedToBeDecompressed_AreCalledPlainText()
+    {
+        var page = await browser.OpenAsync(service);
+        await page.PickAsync("Decompress");
+
+        await page.FillAsync("#text", "Please decompress this");
+
+        Assert.Contains("plain text", await page.RunToErrorAsync());
+    }
+
+    [Fact]
     public async Task Text_Pasted_IsCompressedOrReadAsBase64OrHex()
     {
         const string Words = "Grüße,\n数据 & more";
@@ -90,6 +101,7 @@ public sealed partial class PageTests
             Convert.ToBase64String(gzip, Base64FormattingOptions.InsertLineBreaks),
             JsonSerializer.Serialize(Convert.ToBase64String(gzip)),
             System.Buffers.Text.Base64Url.EncodeToString(Payloads.Encode(Short)),
+            "data:application/gzip;base64," + Convert.ToBase64String(gzip),
             "0x" + Convert.ToHexString(gzip),
         ];
         foreach (var spelling in spellings)

@@ -36,6 +36,20 @@ public sealed partial class PageTests
     }
 
     [Fact]
+    public async Task Results_OfTwoInputsWithTheSameSizes_BothStay()
+    {
+        var page = await browser.OpenAsync(service);
+
+        foreach (var text in new[] { "abcdefghij", "0123456789" })
+        {
+            await page.FillAsync("#text", text);
+            await page.RunAsync();
+        }
+
+        await Expect(page.Locator("#history-list button")).ToHaveCountAsync(2);
+    }
+
+    [Fact]
     public async Task Saving_Any_IsRoundedToTheNearestTenthAndNeverAll()
     {
         var page = await browser.OpenAsync(service);

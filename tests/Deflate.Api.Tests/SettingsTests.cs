@@ -18,6 +18,10 @@ public sealed class SettingsTests
     [InlineData("--Service:ApiKey")]
     [InlineData("--Service:ApiKey --urls=http://localhost:1")]
     [InlineData("-Service:ApiKey secret")]
+    [InlineData("/Service:ApiKey --urls=http://localhost:1")]
+    [InlineData("--Service:ApiKey:secret")]
+    [InlineData("--api-keys=secret")]
+    [InlineData("--ApiKey secret-api-key")]
     [InlineData("Service:ApiKey secret")]
     [InlineData("—Service:ApiKey=secret")]
     public void Key_NearlyGivenAsAnArgument_IsRefusedWithTheRightSpelling(string args) => AssertNamesTheKey(NearMissesOf(args));
@@ -35,11 +39,13 @@ public sealed class SettingsTests
     [InlineData("""{ "ApiKey": "secret" }""")]
     [InlineData("""{ "Services": { "ApiKey": "secret" } }""")]
     [InlineData("""{ "Service__ApiKey": "secret" }""")]
+    [InlineData("""{ "Services": { "ApiKeys": ["secret"] } }""")]
     public void Key_NearlyGivenInAFile_IsRefusedWithTheRightSpelling(string json) => AssertNamesTheKey(NearMissesOf("", json));
 
     [Theory]
     [InlineData("", "API_KEY ApiKey OPENAI_API_KEY DEVICE_API_KEY PAYMENT_SERVICE_API_KEY Stripe:ApiKey SERVICE_PORT")]
     [InlineData("--Service:ApiKey=k", "SERVICE_API_KEY")]
+    [InlineData("--environment dev-api-key --Service:SpoolDirectory /var/apikey", "")]
     [InlineData("--Service:ApiKey k --Service:MaxQueuedJobs 1", "")]
     public void Key_OfAnotherProgramOrBesideTheRightOne_IsNoNearMiss(string args, string variables) => Assert.Empty(NearMissesOf(args, variables: variables));
 

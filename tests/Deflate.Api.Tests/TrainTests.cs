@@ -101,6 +101,21 @@ public sealed class TrainTests(ServiceHost service) : IClassFixture<ServiceHost>
         Assert.Contains($"{format} data", problem.Detail());
     }
 
+    [Fact]
+    public async Task Train_LinesThatAreNotTheMessages_NamesWhatTheyAre()
+    {
+        byte[] appended = [.. Joined([Lines.First(), ""]), .. Encoding.Unicode.GetBytes(string.Join("\r\n", Lines))];
+        var packed = Joined(Lines.Select(line => Convert.ToBase64String(Payloads.Encode(Encoding.UTF8.GetBytes(line), "gzip"))));
+
+        Assert.Contains("UTF-16", (await service.Client.PostAsync("/v1/train", appended).ProblemAsync(422, "invalid_samples")).Detail());
+        Assert.Contains("base64", (await service.Client.PostAsync("/v1/train", packed).ProblemAsync(422, "invalid_samples")).Detail());
+    }
+
+    [Fact]
+    public async Task Train_Utf32WithoutAMark_GivesTheDictionaryOfUtf8() => Assert.Equal(
+        await service.Client.PostAsync("/v1/train", Joined(Lines)).OkBytesAsync(),
+        await service.Client.PostAsync("/v1/train", Encoding.UTF32.GetBytes(string.Join('\n', Lines))).OkBytesAsync());
+
     [Theory]
     [InlineData(1)]
     [InlineData(65)]

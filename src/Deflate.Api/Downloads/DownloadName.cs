@@ -48,7 +48,7 @@ internal static partial class DownloadName
     }
 
     // A browser saves a second x.json.gz as "x.json (1).gz", and no program would open "x.json (1)".
-    [GeneratedRegex(@"(?<=.)(?<extension>\.[A-Za-z][A-Za-z0-9]*)(?<number> ?\([0-9]+\))$")]
+    [GeneratedRegex(@"(?<=.)(?<extension>\.[0-9]?[A-Za-z][A-Za-z0-9]*)(?<number> ?\([0-9]+\))$")]
     private static partial Regex CopyNumberAfterExtension();
 
     /// <summary>The client has not seen this name, so it may not be a hidden file, an option or a device of Windows either.</summary>

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Deflate.Api.Configuration;
 
 namespace Deflate.Api.Hosting;
@@ -7,7 +8,7 @@ namespace Deflate.Api.Hosting;
 /// word, and for the API key that would leave the service open to all.
 /// </summary>
 /// <remarks>A setting that also has a value under its right name has no near miss. No message holds a value.</remarks>
-internal static class NearMisses
+internal static partial class NearMisses
 {
     private const string Key = nameof(ServiceOptions.ApiKey);
 
@@ -17,13 +18,13 @@ internal static class NearMisses
     public static IEnumerable<string> Find(IConfigurationRoot configuration, string[] args)
     {
         var section = configuration.GetSection(ServiceOptions.Section);
-        string[] argumentNames = [.. args.Select(argument => argument.Split('=', ' ')[0])];
+        string[] argumentNames = [.. NamesIn(args)];
         foreach (var setting in ServiceOptions.Names.Where(setting => section[setting] is null))
         {
             var misses = argumentNames.Where(name => Means(name, setting));
             if (setting == Key)
             {
-                misses = misses.Concat(KeyNames(configuration));
+                misses = misses.Concat(KeyNames(configuration)).Select(name => UpToKey().Match(name) is { Success: true } start ? start.Value : name);
             }
 
             // An argument is in the configuration too, without its dashes.
@@ -40,11 +41,30 @@ internal static class NearMisses
         }
     }
 
-    private static bool IsKeyArgument(string argument) => argument.Equals($"--{ServiceOptions.Section}:{Key}", StringComparison.OrdinalIgnoreCase);
+    private static bool IsKeyArgument(string argument) => argument.TrimStart('-', '/').Equals($"{ServiceOptions.Section}:{Key}", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>What follows a bare option is its value, however much it looks like a name.</summary>
+    private static IEnumerable<string> NamesIn(string[] args)
+    {
+        var expectsValue = false;
+        foreach (var argument in args)
+        {
+            var isValue = expectsValue && !argument.StartsWith("--", StringComparison.Ordinal);
+            expectsValue = !isValue && !argument.Contains('=') && (argument is ['-' or '/', ..] || Means(argument, Key));
+            if (!isValue)
+            {
+                yield return argument.Split('=', ' ')[0];
+            }
+        }
+    }
+
+    // The rest may be the key itself, as in --ApiKey:VALUE.
+    [GeneratedRegex("^.*?api[^a-z0-9]*keys?", RegexOptions.IgnoreCase)]
+    private static partial Regex UpToKey();
 
     /// <summary>For a name in the service's own arguments or files, where no other program's key belongs.</summary>
     private static bool Means(string name, string setting) => setting == Key
-        ? Letters(name).EndsWith(Letters(Key), StringComparison.Ordinal)
+        ? Letters(name).Contains(Letters(Key), StringComparison.Ordinal)
         : Letters(name) == Letters(ServiceOptions.Section + setting);
 
     private static IEnumerable<string> KeyNames(IConfigurationRoot configuration)

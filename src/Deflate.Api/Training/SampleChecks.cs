@@ -14,6 +14,8 @@ internal static class SampleChecks
 
     private static readonly JsonReaderOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
 
+    private static ReadOnlySpan<byte> GzipAsBase64 => "H4sI"u8;
+
     /// <summary>For an upload that is to be split into lines.</summary>
     public static void RequireText(ReadOnlySpan<byte> upload)
     {
@@ -43,6 +45,16 @@ internal static class SampleChecks
 
     public static void RequireWholeMessages(ReadOnlySpan<byte> text, List<ReadOnlyMemory<byte>> lines)
     {
+        if (lines.Count(line => line.Span.Count((byte)0) > line.Length / 3) > lines.Count / 2)
+        {
+            throw Invalid("Most lines look like UTF-16, though the upload does not start as that. PowerShell's >> mixes them so. Save the file as UTF-8.");
+        }
+
+        if (lines.Count(line => line.Span.TrimStart((byte)'"').StartsWith(GzipAsBase64)) > lines.Count / 2)
+        {
+            throw Invalid("The lines look like gzip data in base64. Decode and unpack each first.");
+        }
+
         if (BeginsWithSpreadJson(text) || lines.Count(line => IsPieceOfJson(line.Span)) > lines.Count / 2)
         {
             throw Invalid($"The upload looks like JSON spread over many lines. Put each message on one, as with 'jq -c .', or 'jq -c .[]' for an array, {FileForEach}.");

@@ -9,15 +9,23 @@ internal static class ContentHints
     /// <summary>Enough bytes that compressed data never passes for text.</summary>
     public const int HeadLength = 512;
 
+    /// <summary>How far into a text to look for a value in base64, if that much has arrived.</summary>
+    public const int TextHeadLength = 16 * 1024;
+
     private const int LengthPrefix = 4;
     private const int TarMagicOffset = 257;
 
     private static ReadOnlySpan<byte> Gzip => [0x1F, 0x8B, 8];
 
     /// <summary>Says what the input seems to be and what to do about it, or returns null.</summary>
-    public static string? Describe(ReadOnlySpan<byte> head, DeflateFormat? expected) => head switch
+    public static string? Describe(ReadOnlySpan<byte> start, DeflateFormat? expected)
     {
-        [] => null,
+        var head = start[..Math.Min(start.Length, HeadLength)];
+        return head.IsEmpty ? null : DescribeBinary(head, expected) ?? TextHints.Describe(head, start);
+    }
+
+    private static string? DescribeBinary(ReadOnlySpan<byte> head, DeflateFormat? expected) => head switch
+    {
         [0x1F, 0x8B, ..] when expected is DeflateFormat.Zlib or DeflateFormat.Raw => OtherContainer("gzip"),
         _ when head.StartsWith(Gzip) => null,
         _ when HasLengthPrefix(head) =>
@@ -28,7 +36,7 @@ internal static class ContentHints
         _ when ConversionHints.Describe(head) is { } conversion => conversion,
         _ when !IsZlib(head) && !IsStoredBlock(head) && head.IndexOf(Gzip) is > 0 and var start =>
             $"The input looks like gzip data behind {start} other bytes, such as HTTP headers. Skip them, as with 'tail -c +{start + 1}'.",
-        _ => TextHints.Describe(head),
+        _ => null,
     };
 
     /// <summary>The name of a well-known binary format, and the tool that unpacks it.</summary>

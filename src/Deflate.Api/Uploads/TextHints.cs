@@ -19,24 +19,31 @@ internal static partial class TextHints
 
     public static bool HasControlBytes(ReadOnlySpan<byte> bytes) => bytes.ContainsAny(Control);
 
-    public static string? Describe(ReadOnlySpan<byte> head)
+    /// <param name="head">The first bytes, which tell what the input is.</param>
+    /// <param name="longerHead">The same and more, in which to look for a value.</param>
+    public static string? Describe(ReadOnlySpan<byte> head, ReadOnlySpan<byte> longerHead)
     {
         if (!IsText(head))
         {
             return null;
         }
 
-        using var reader = new StreamReader(new MemoryStream(head.ToArray()));
-        return reader.ReadToEnd().Trim() switch
+        return Decode(head) switch
         {
             var text when IsHex(text) => @"The input looks like hex digits. Drop any 0x, \x or X in front, decode the rest, as with 'xxd -r -p', and send the bytes.",
             var text when HexDump().IsMatch(text) => "The input looks like a hex dump. Turn it back into bytes, as with 'xxd -r', and send those.",
             var text when ByteLiteral().IsMatch(text) => "The input looks like compressed bytes as a program prints them. Write them to a file in binary mode, and send that.",
             var text when IsBase64(text) => "The input looks like base64. Decode it first, as with 'base64 -d', and send the bytes.",
-            var text when QuotedBase64Stream().IsMatch(text) =>
+            _ when QuotedBase64Stream().IsMatch(Decode(longerHead)) =>
                 "The input looks like text, such as JSON, with compressed data in it as base64. Take that value out, as with 'jq -r .NAME', and decode it, as with 'base64 -d'.",
             _ => "The input looks like plain text, not compressed data.",
         };
+    }
+
+    private static string Decode(ReadOnlySpan<byte> bytes)
+    {
+        using var reader = new StreamReader(new MemoryStream(bytes.ToArray()));
+        return reader.ReadToEnd().Trim();
     }
 
     // Without a letter or a prefix it is a list of numbers, and without a digit a word.

@@ -99,7 +99,7 @@ internal sealed class Upload : IDisposable
     {
         _expectedFormat = expectedFormat;
         var buffer = (await Data.ReadAtLeastAsync(isStreaming ? 1 : ContentHints.HeadLength, cancellationToken)).Buffer;
-        _head = buffer.Slice(0, Math.Min(buffer.Length, ContentHints.HeadLength)).ToArray();
+        _head = buffer.Slice(0, Math.Min(buffer.Length, ContentHints.TextHeadLength)).ToArray();
         Data.AdvanceTo(buffer.Start);
         if (_head is [0x1F, ..] && expectedFormat is null or DeflateFormat.Gzip)
         {

@@ -42,7 +42,10 @@ internal static class Faults
         Create(DeflateError.LengthMismatch, offset, $"The gzip trailer at byte {offset:N0} gives a length of {stored:N0}, but {decoded:N0} bytes were decoded. The data is damaged.");
 
     public static DeflateException TrailingData(long offset, DeflateFormat? format) =>
-        Create(DeflateError.TrailingData, offset, $"Other data follows the end of the {Name(format)} stream, at byte {offset:N0}. Remove it, or allow trailing data.");
+        Create(
+            DeflateError.TrailingData,
+            offset,
+            $"Other data follows the end of the {Name(format)} stream, at byte {offset:N0}. It may be another stream, such as a gzip member after a line end, which must be decoded on its own.");
 
     public static DeflateException OutputLimit(long offset, long limit) =>
         Create(DeflateError.OutputLimitExceeded, offset, $"The data decodes to more than the limit of {limit:N0} bytes; decoding stopped at byte {offset:N0} of the input.");

@@ -23,6 +23,10 @@ internal static class OptionsBinder
             {
                 errors.Add($"{setting.Path} is '{setting.Value}', but must be a list. Use a JSON array, or the key {setting.Path}:0.");
             }
+            else if (property is not null && setting.Value is not null && RuleBrokenBy(configuration, setting.Key, property.PropertyType) is { } rule)
+            {
+                errors.Add($"{setting.Path} is '{setting.Value}', but must be {rule}.");
+            }
         }
 
         if (errors.Count > 0)
@@ -36,6 +40,30 @@ internal static class OptionsBinder
         if (!string.IsNullOrEmpty(configuration[nameof(options.Level)]))
         {
             options.FixedLevel = options.Level;
+        }
+    }
+
+    /// <summary>The framework's binder stops at the first value that it cannot convert, and names only a .NET type.</summary>
+    private static string? RuleBrokenBy(IConfiguration configuration, string key, Type type)
+    {
+        (Action Convert, string Rule)? check = type switch
+        {
+            _ when type == typeof(int) => (() => configuration.GetValue<int?>(key), "a whole number without a unit, such as 6 or 1024"),
+            _ when type == typeof(long) => (() => configuration.GetValue<long?>(key), "a number of bytes without a unit, such as 30000000"),
+            _ when type == typeof(double?) => (() => configuration.GetValue<double?>(key), "a number, such as 100"),
+            _ when type == typeof(bool) => (() => configuration.GetValue<bool?>(key), "true or false"),
+            _ when type == typeof(TimeSpan) => (() => configuration.GetValue<TimeSpan?>(key), "hours:minutes:seconds, such as 00:00:00.010"),
+            { IsEnum: true } when configuration[key] is [_, ..] name => (() => Enum.Parse(type, name, ignoreCase: true), $"one of {string.Join(", ", Enum.GetNames(type))}"),
+            _ => null,
+        };
+        try
+        {
+            check?.Convert();
+            return null;
+        }
+        catch (Exception exception) when (exception is InvalidOperationException or ArgumentException or OverflowException)
+        {
+            return check?.Rule;
         }
     }
 }

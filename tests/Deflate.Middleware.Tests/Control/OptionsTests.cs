@@ -36,6 +36,17 @@ public sealed class OptionsTests
     [InlineData("Providers:0=br", "Providers")]
     public void Configuration_Mistyped_NamesTheKey(string setting, string key) => Assert.Contains(key, Assert.ThrowsAny<Exception>(() => Bind(setting)).Message);
 
+    [Fact]
+    public void Configuration_EveryValueUnreadable_ListsEachAndNamesNoType()
+    {
+        string[] names = [.. typeof(DeflateCompressionOptions).GetProperties().Where(option => option.PropertyType.IsValueType).Select(option => option.Name)];
+
+        var failures = Assert.Throws<OptionsValidationException>(() => Bind([.. names.Select(name => $"{name}=5MB")])).Failures;
+
+        Assert.Equal(names.Order(), failures.Select(failure => failure.Split(':', ' ')[1]).Order());
+        Assert.All(failures, failure => Assert.DoesNotContain("System.", failure));
+    }
+
     [Theory]
     [InlineData("Deflate:Level=1", 1)]
     [InlineData("Deflate:MinimumSize=1", null)]

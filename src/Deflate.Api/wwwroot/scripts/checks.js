@@ -4,6 +4,9 @@ import { plural } from "./numbers.js";
 
 const firstOptimalLevel = 10;
 
+// The limit is on the whole form. Its boundaries and headers take at least this for each file.
+const formBytes = 130;
+
 /** Throws the reason why this request cannot succeed. */
 export async function checkRequest(operation, query, files, { key, signal }) {
   if (/[^ -~]/.test(key)) {
@@ -13,8 +16,8 @@ export async function checkRequest(operation, query, files, { key, signal }) {
 
   const length = files.reduce((total, file) => total + file.size, 0);
   const limit = (await fetchLimits(signal))?.[limitName(operation, query)];
-  if (limit && length > limit.bytes) {
-    throw new Error(`The input has ${plural(length, "byte")}, which is over the limit of ${plural(limit.bytes, "byte")}. ${limit.advice}`.trim());
+  if (limit && length + formBytes * files.length > limit.bytes) {
+    throw new Error(`The input has ${plural(length, "byte")}, which with the form around it is over the limit of ${plural(limit.bytes, "byte")}. ${limit.advice}`.trim());
   }
 
   await Promise.all(files.map(checkReadable));

@@ -11,11 +11,14 @@ const form = byId("form");
 let suggesting;
 let running;
 
+// Counts the inputs, since two of them may give results that look the same.
+let input = 0;
+
 async function run(signal) {
   await suggesting;
   const files = inputFiles({ asStream: ["decompress", "inspect"].includes(operation()) });
   const call = { key: apiKey(), signal, onProgress: showProgress };
-  const result = await runJob(operation(), query(), files, call);
+  const result = { input, ...await runJob(operation(), query(), files, call) };
   signal.throwIfAborted();
   addResult(result);
   addReport(result, await fetchReport(result, call));
@@ -57,11 +60,15 @@ form.addEventListener("submit", async event => {
 });
 
 // A result names its options, so it stays when they change, and a running job goes on.
-form.addEventListener("input", () => {
+function clearStatus() {
   if (!running) {
     showStatus("");
   }
-});
+}
+
+form.addEventListener("input", clearStatus);
+byId("operations").addEventListener("click", clearStatus);
+byId("history").addEventListener("click", clearStatus);
 
 byId("cancel").addEventListener("click", () => {
   stop("Cancelled.");
@@ -75,6 +82,7 @@ byId("inspect").addEventListener("click", () => {
 
 watchInput({
   onChange() {
+    input++;
     stop("");
     closeResult();
     suggesting = suggestOperation(inputFiles({ asStream: true }));

@@ -5,9 +5,12 @@ export const textFile = text => new File([text], "pasted.txt");
 /** Compressed bytes can only be pasted as hex or base64. Other text stays as it is, and the service says what it looks like. */
 export function streamFile(text) {
   const bare = text.replace(/\s/g, "").replace(/^["']|["']$/g, "");
-  const bytes = fromHex(bare) ?? fromBase64(bare);
+  const bytes = fromHex(bare) ?? (hasWords(text) ? undefined : fromBase64(bare.replace(/^data:[^,]*;base64,/, "")));
   return bytes ? new File([bytes], "pasted") : textFile(text);
 }
+
+// Base64 is broken only into long lines.
+const hasWords = text => text.trim().split(/\s+/).slice(0, -1).some(piece => piece.length < 20);
 
 function fromHex(text) {
   const digits = text.replace(/0x|\\x|[,:-]/gi, "");

@@ -11,7 +11,7 @@ let results = [];
 let selected;
 
 export function addResult(result) {
-  const isSame = other => ["name", "settings", "figure", "remark"].every(part => other[part] === result[part]);
+  const isSame = other => ["input", "name", "settings", "figure", "remark"].every(part => other[part] === result[part]);
   results = [result, ...results.filter(other => !isSame(other))].slice(0, maxResults);
   select(result);
   byId("result").focus({ preventScroll: true });
