@@ -80,6 +80,9 @@ internal sealed class AppHeaders(ResponseHead head) : IHeaderDictionary
     private IHeaderDictionary ForWriting(string name)
     {
         head.OnHeaderChanging(name);
+
+        // HTTP.sys runs callbacks after its start, so one may look at the headers and then set another.
+        _copy = null;
         return head.ServerHeaders;
     }
 

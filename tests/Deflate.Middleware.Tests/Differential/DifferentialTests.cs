@@ -27,9 +27,14 @@ public sealed class DifferentialTests(ITestOutputHelper output)
     [Fact]
     public Task UnknownServer_WithAndWithoutDeflate_SeesAndSendsTheSame() => CompareAsync(Transport.UnknownServer, programs: 300);
 
-    private async Task CompareAsync(Transport server, int programs)
+    // Among these, an earlier middleware's callback sets a cookie for a request that accepts no coding, above a wrapper.
+    [Fact]
+    public Task HttpSys_CallbackThatWeDidNotCollect_ShowsItsHeaders() => CompareAsync(Transport.HttpSys, first: 1000, count: 100);
+
+    private Task CompareAsync(Transport server, int programs) => CompareAsync(server, Setting("DEFLATE_TEST_SEED", 0), Setting("DEFLATE_TEST_PROGRAMS", programs));
+
+    private async Task CompareAsync(Transport server, int first, int count)
     {
-        var (first, count) = (Setting("DEFLATE_TEST_SEED", 0), Setting("DEFLATE_TEST_PROGRAMS", programs));
         using var folder = new TempFolder();
         var file = folder.Add("text", System.Text.Encoding.ASCII.GetString(GeneratedApp.Text));
         await using var bare = new Server(server, withDeflate: false, file);

@@ -173,7 +173,7 @@ internal sealed class Server : IAsyncDisposable
             // In place of a 500, TestServer throws what the app threw.
             return new(exception is TimeoutException ? -1 : 500, headers, [], IsWhole: true);
         }
-        catch (InvalidDataException)
+        catch (Exception exception) when (exception is InvalidDataException || (exception is InvalidOperationException && headers.GetValueOrDefault("Content-Encoding") == "br"))
         {
             // It ended properly and does not decode, which no status of the bare server's can equal.
             return new(-status, headers, body.ToArray(), IsWhole: true);
