@@ -204,6 +204,33 @@ internal sealed class ResponseBody(HttpContext context, Outlet outlet, ResponseS
         return _plain;
     }
 
+    /// <summary>The same where a flush is due. A long backlog goes at the client's pace, or the server would hold a second copy of it.</summary>
+    public async Task GiveWayAsync(CancellationToken cancellationToken)
+    {
+        _plain ??= new(outlet);
+        try
+        {
+            while (_unflushed.IsLong && _unflushed.TryTake(settings.Pool, out var segment))
+            {
+                using (segment)
+                {
+                    _plain.Write(segment.Data.Span);
+                }
+
+                if ((await _plain.CallAsync(BodyCall.WriterFlush, default, cancellationToken)).IsCanceled)
+                {
+                    // That was meant for the app's own flush, which follows.
+                    CancelPendingFlush();
+                    break;
+                }
+            }
+        }
+        finally
+        {
+            GiveWay();
+        }
+    }
+
     /// <summary>Gives the sink what is unflushed, then <paramref name="data"/>.</summary>
     public async ValueTask<FlushResult> CompressAsync(BodyCall call, ReadOnlyMemory<byte> data, Boundary boundary, CancellationToken cancellationToken)
     {
@@ -351,6 +378,11 @@ internal sealed class ResponseBody(HttpContext context, Outlet outlet, ResponseS
 
     private ValueTask<FlushResult> ForwardAsync(BodyCall call, ReadOnlyMemory<byte> data, CancellationToken cancellationToken)
     {
+        if (IsOpen && _unflushed.IsLong)
+        {
+            return ForwardLaterAsync(GiveWayAsync(cancellationToken), call, data, cancellationToken);
+        }
+
         if (IsOpen || IsPlain)
         {
             return GiveWay().CallAsync(call, data, cancellationToken);
@@ -364,9 +396,9 @@ internal sealed class ResponseBody(HttpContext context, Outlet outlet, ResponseS
         return CompressAsync(call, data, Boundary.Flush, cancellationToken);
     }
 
-    private async ValueTask<FlushResult> ForwardLaterAsync(Task deciding, BodyCall call, ReadOnlyMemory<byte> data, CancellationToken cancellationToken)
+    private async ValueTask<FlushResult> ForwardLaterAsync(Task earlier, BodyCall call, ReadOnlyMemory<byte> data, CancellationToken cancellationToken)
     {
-        await deciding;
+        await earlier;
         return await ForwardAsync(call, data, cancellationToken);
     }
 

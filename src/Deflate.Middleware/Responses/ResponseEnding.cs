@@ -115,6 +115,7 @@ internal readonly struct ResponseEnding(ResponseBody body)
 
         if (body.IsOpen || body.IsPlain)
         {
+            await body.GiveWayAsync(default);
             await body.GiveWay().FlushRestAsync(body.Context.RequestAborted);
             return;
         }

@@ -23,6 +23,9 @@ internal struct UnflushedQueue
 
     public long Length { get; private set; }
 
+    /// <summary>Whether it is too long to be copied in one go.</summary>
+    public readonly bool IsLong => Length > MaxPooledBytes;
+
     public Memory<byte> GetMemory(int sizeHint, ArrayPool<byte> pool)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(sizeHint);

@@ -29,7 +29,7 @@ public sealed class DifferentialTests(ITestOutputHelper output)
 
     // Among these, an earlier middleware's callback sets a cookie for a request that accepts no coding, above a wrapper.
     [Fact]
-    public Task HttpSys_CallbackThatWeDidNotCollect_ShowsItsHeaders() => CompareAsync(Transport.HttpSys, first: 1000, count: 100);
+    public Task HttpSys_CallbackThatWeDidNotCollect_ShowsItsHeaders() => CompareAsync(Transport.HttpSys, first: 1000, count: 600);
 
     private Task CompareAsync(Transport server, int programs) => CompareAsync(server, Setting("DEFLATE_TEST_SEED", 0), Setting("DEFLATE_TEST_PROGRAMS", programs));
 

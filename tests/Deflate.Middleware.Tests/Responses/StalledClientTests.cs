@@ -1,5 +1,7 @@
 using System.Buffers;
+using System.IO.Pipelines;
 using Deflate.Middleware.Tests.Repeats;
+using Microsoft.AspNetCore.Http.Features;
 
 namespace Deflate.Middleware.Tests.Responses;
 
@@ -137,6 +139,46 @@ public sealed class StalledClientTests
 
         Assert.True(reply.Body.AsSpan().SequenceEqual([.. Hex, .. Hex]));
         Assert.InRange(rented, 0, Megabyte);
+    }
+
+    [Theory]
+    [InlineData(false, false)]
+    [InlineData(true, false)]
+    [InlineData(true, true)]
+    public async Task Writer_LongBacklogThatStaysPlain_IsHandedOverAsTheClientReads(bool flushes, bool cancels)
+    {
+        var (serverWriter, flush) = (default(PipeWriter), default(FlushResult));
+        var heldAtTheStart = long.MaxValue;
+        await using var app = await TestApp.RunAsync(
+            async context =>
+            {
+                context.Response.ContentType = "image/png";
+                context.Response.BodyWriter.Write(Hex);
+                if (cancels)
+                {
+                    context.Response.BodyWriter.CancelPendingFlush();
+                }
+
+                flush = flushes ? await context.Response.BodyWriter.FlushAsync() : default;
+            },
+            new(Transport.Http1)
+            {
+                Pipeline = web => web.Use((context, next) =>
+                {
+                    serverWriter = context.Response.BodyWriter;
+
+                    // Kestrel's own feature runs this as it starts, which we do not bring forward.
+                    ((IHttpResponseFeature)context.Features.Get<IHttpResponseBodyFeature>()!).OnStarting(
+                        _ => Task.FromResult(heldAtTheStart = serverWriter.UnflushedBytes), context);
+                    return next(context);
+                }).UseDeflateCompression(),
+            });
+
+        var reply = await app.GetAsync();
+
+        Assert.True(reply.Body.AsSpan().SequenceEqual(Hex));
+        Assert.InRange(heldAtTheStart, 1, Megabyte);
+        Assert.Equal(cancels, flush.IsCanceled);
     }
 
     private static byte[] Version(int version) => [.. Hex[..^1], (byte)version];
