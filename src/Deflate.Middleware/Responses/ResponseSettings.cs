@@ -1,4 +1,5 @@
 using System.Buffers;
+using Deflate.Middleware.Encoders;
 using Deflate.Middleware.Files;
 using Deflate.Middleware.Policy;
 using Deflate.Middleware.Repeats;
@@ -13,6 +14,9 @@ internal sealed class ResponseSettings(IOptions<DeflateCompressionOptions> optio
     // idle process never runs.
     private const int Crowd = 32;
 
+    // Holds a slice that does not shrink, whatever the size of the buffer.
+    private const int MinPooledLength = 2 * SliceEncoder.FirstSlice;
+
     private int _openStreams;
 
     public ResponsePolicy Policy => policy;
@@ -26,7 +30,7 @@ internal sealed class ResponseSettings(IOptions<DeflateCompressionOptions> optio
     public TimeSpan FlushDelay { get; } = options.Value.FlushDelay;
 
     /// <summary>Where body buffers come from. Tests put a counting pool here.</summary>
-    public ArrayPool<byte> Pool { get; set; } = ArrayPool<byte>.Shared;
+    public ArrayPool<byte> Pool { get; set; } = new ShortArrayPool(Math.Max(2 * options.Value.BufferSize, MinPooledLength));
 
     public bool IsCrowded => _openStreams > Crowd;
 

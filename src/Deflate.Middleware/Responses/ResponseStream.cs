@@ -1,5 +1,5 @@
-using System.Buffers;
 using System.IO.Pipelines;
+using Deflate.Middleware.Encoders;
 using Deflate.Shared;
 using Microsoft.AspNetCore.Http.Features;
 
@@ -39,9 +39,7 @@ internal sealed class ResponseStream(ResponseBody body) : WriteOnlyStream
 
         if (!body.IsPlain || body.UnflushedBytes > 0)
         {
-            using var copy = MemoryPool<byte>.Shared.Rent(data.Length);
-            data.CopyTo(copy.Memory.Span);
-            body.CallAsync(call, copy.Memory[..data.Length], default).AsTask().GetAwaiter().GetResult();
+            CopyAndWait(call, data);
         }
         else if (call == BodyCall.StreamWrite)
         {
@@ -51,6 +49,15 @@ internal sealed class ResponseStream(ResponseBody body) : WriteOnlyStream
         {
             body.Outlet.Body.Stream.Flush();
         }
+    }
+
+    private void CopyAndWait(BodyCall call, ReadOnlySpan<byte> data)
+    {
+        var pool = body.Settings.Pool;
+        var array = pool.Rent(data.Length);
+        using var copy = new Lease(array.AsMemory(0, data.Length), array, pool);
+        data.CopyTo(array);
+        body.CallAsync(call, copy.Data, default).AsTask().GetAwaiter().GetResult();
     }
 
     private void RefuseBlocking()

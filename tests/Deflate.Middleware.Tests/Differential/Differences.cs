@@ -19,7 +19,7 @@ namespace Deflate.Middleware.Tests.Differential;
 /// On other servers, the app's mistakes get Kestrel's answer: a cancelled token, a wrong length, a status that is
 /// set after the start, a callback that throws.
 /// On Lambda's streaming host the body cannot seek before the start, and callbacks run at the first write, as on Kestrel.
-/// Where no coding is accepted, the app sees our Vary once the response has started.
+/// Where no coding is accepted, the app sees our Vary once the server has tried to start the response.
 /// </summary>
 internal static partial class Differences
 {

@@ -49,9 +49,10 @@ internal sealed class Run(Scenario scenario, int index)
         // An empty response gets a length of 0 from the server.
         var headers = response.Headers.Where(header => withHeaders && !AddedByServer.Contains(header.Key) && (header.Key, header.Value.ToString()) != ("Content-Length", "0"));
         var lines = headers.Select(header => $"{header.Key}={header.Value}");
-        if (scenario.AcceptEncoding is null && response.HasStarted)
+        var mayHaveFailedToStart = _log.Append(what).Any(line => line.Contains(" threw ") || line == Differences.ExceptionPasses);
+        if (scenario.AcceptEncoding is null && (response.HasStarted || mayHaveFailedToStart))
         {
-            // See Differences: where no coding is accepted, the app finds our Vary among the headers that have gone out.
+            // See Differences: where no coding is accepted, the app finds our Vary once the server has run its callbacks.
             lines = lines.Select(Differences.WithoutOurAdditions).Where(line => line != "Vary=");
         }
 
