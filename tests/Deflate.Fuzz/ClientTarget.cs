@@ -43,14 +43,37 @@ internal sealed class ClientTarget : ITarget
         using var response = invoker.Send(new HttpRequestMessage(), CancellationToken.None);
         var actual = Read(response.Content, readSize, async: (flags & 8) != 0);
 
-        string[] layers = [.. codings.Where(name => name != "identity").Reverse()];
-        var isDecoded = layers.Length is >= 1 and <= 3 && !layers.Contains("br");
-        var expected = !isDecoded || (layers.Length == 1 && wire.Length == 0) ? wire : layers.Aggregate((byte[]?)wire, (bytes, name) => Undo(bytes, name, limit));
+        string[] layers = [.. codings.Where(name => name != "identity").Select(name => name == "X-GZIP" ? "gzip" : name).Reverse().TakeWhile(name => name != "br")];
+        var isDecoded = layers.Length is >= 1 and <= 3;
+        var expected = !isDecoded || wire.Length == 0 ? wire : UndoAll(wire, layers, limit);
         Finding.Unless(isDecoded == (response.Content != content));
         Finding.Unless(expected is null ? actual is null : actual is not null && actual.SequenceEqual(expected));
     }
 
-    private static byte[]? Undo(byte[]? bytes, string coding, int limit)
+    /// <summary>A name that is repeated stands for no further layer if the first had a header and this one has none.</summary>
+    private static byte[]? UndoAll(byte[]? bytes, string[] layers, int limit)
+    {
+        var firstHadHeader = false;
+        for (var i = 0; i < layers.Length && bytes is not null; i++)
+        {
+            var isRepeated = i > 0 && layers[i] == layers[i - 1];
+            firstHadHeader = isRepeated ? firstHadHeader : HasHeader(bytes);
+            var isOnlyAName = isRepeated && firstHadHeader && !HasHeader(bytes);
+            bytes = isOnlyAName ? bytes : Undo(bytes, layers[i], limit);
+        }
+
+        return bytes;
+    }
+
+    private static bool HasHeader(byte[] bytes) => bytes switch
+    {
+        [0x1f] or [0x1f, 0x8b, ..] => true,
+        [var method] => (method & 0x8f) == 8,
+        [var method, var flags, ..] => (method & 0x8f) == 8 && ((method * 256) + flags) % 31 == 0,
+        _ => false,
+    };
+
+    private static byte[]? Undo(byte[] bytes, string coding, int limit)
     {
         InflaterOptions options = coding switch
         {
@@ -58,7 +81,7 @@ internal sealed class ClientTarget : ITarget
             "deflate-dict" => new() { Format = DeflateFormat.Zlib, Dictionary = Dictionary },
             _ => new() { Format = DeflateFormat.Gzip },
         };
-        return bytes is not null && ReferenceDecoder.Decode(bytes, options with { MaxOutputLength = limit }) is { Error: null } decoded ? decoded.Bytes : null;
+        return ReferenceDecoder.Decode(bytes, options with { MaxOutputLength = limit }) is { Error: null } decoded ? decoded.Bytes : null;
     }
 
     /// <summary>Null for a body that is refused. Any other exception is a finding.</summary>
