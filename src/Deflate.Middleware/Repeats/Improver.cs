@@ -4,6 +4,10 @@ using Deflate.Middleware.Load;
 namespace Deflate.Middleware.Repeats;
 
 /// <summary>Compresses popular bodies again, as small as they will go, on one background thread that rests most of the time.</summary>
+/// <remarks>
+/// The thread lasts as long as the app. glibc keeps what Brotli frees in the arena of the thread that allocated it, so
+/// a new thread for each spell of work would leave tens of megabytes in one arena after another.
+/// </remarks>
 internal sealed class Improver(BodyStore store, SpareWork pace, ILevelSource load, Telemetry telemetry)
 {
     // How often a paused job is looked at, in case its body has been forgotten.
@@ -82,16 +86,10 @@ internal sealed class Improver(BodyStore store, SpareWork pace, ILevelSource loa
                     return job;
                 }
 
-                if (_jobs.IsEmpty)
-                {
-                    break;
-                }
-
-                Monitor.Wait(_gate, PausedCheck);
+                Monitor.Wait(_gate, _jobs.IsEmpty ? Timeout.InfiniteTimeSpan : PausedCheck);
             }
 
             _jobs.Clear();
-            _isRunning = false;
             return null;
         }
     }

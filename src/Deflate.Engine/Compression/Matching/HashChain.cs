@@ -72,12 +72,12 @@ internal sealed unsafe class HashChain
         _bits = MaxHeadBits;
         if (!hasLinks || _linked != _restored)
         {
-            saved[.._heads.Length].CopyTo(_heads);
+            BulkCopy.Copy(MemoryMarshal.AsBytes(saved[.._heads.Length]), MemoryMarshal.AsBytes(_heads.AsSpan()));
         }
 
         if (!hasLinks)
         {
-            saved[_heads.Length..].CopyTo(Links);
+            BulkCopy.Copy(MemoryMarshal.AsBytes(saved[_heads.Length..]), MemoryMarshal.AsBytes(Links.AsSpan()));
             Links.AsSpan(LinkCount).Clear();
         }
 

@@ -43,7 +43,7 @@ internal sealed unsafe class ProbeParser<TLong, TShort> : Parser
     public override void Restore(DeflaterOptions options, PaddedInput input, int position, int streamEnd, ushort[] tables, bool isRepeat)
     {
         Begin(options, isShort: false);
-        tables.CopyTo(Table);
+        BulkCopy.Copy(MemoryMarshal.AsBytes(tables.AsSpan()), MemoryMarshal.AsBytes(Table));
         Enter(input, position - IndexMargin, position);
     }
 
